@@ -1,5 +1,23 @@
 //! The most that any input may ask for.
 
+use crate::error::InputError;
+
 pub const STATIONS: usize = 5_000_000;
 pub const LINKS: usize = 50_000_000;
+/// Of one station.
 pub const PEERS: usize = 2_000;
+/// Of a file as it is stored.
+pub const FILE_BYTES: usize = 256 << 20;
+/// Of a gzipped file once it is unpacked.
+pub const UNPACKED_BYTES: usize = 256 << 20;
+/// Levels of JSON values, XML elements or DOT subgraphs.
+pub const NESTING: usize = 100;
+/// Of one id.
+pub const ID_BYTES: usize = 1_024;
+/// Of a table; also the attributes of one XML element.
+pub const COLUMNS: usize = 4_096;
+
+/// The refusal of more than `limit` of `what`.
+pub(crate) fn exceeded(limit: usize, what: &str, way_out: &str) -> InputError {
+    InputError::new(format!("more than the limit of {limit} {what}; {way_out}"))
+}
