@@ -1,8 +1,28 @@
 //! Reads a topology file of any known format.
+//!
+//! ```
+//! use slotmesh_coordinator::topology::{Links, read};
+//!
+//! let topology = read::parse("lab.edges".as_ref(), b"a b\nb c\n", &read::Options::default())?;
+//! assert_eq!(topology.links, Links::Listed(vec![(0, 1), (1, 2)]));
+//! # Ok::<(), slotmesh_coordinator::error::InputError>(())
+//! ```
 
-use super::Topology;
+mod degrees;
+mod edges;
+mod link_types;
+mod network;
+mod number;
+mod positions;
+mod table;
+mod wording;
+
+use super::{Links, Topology};
 use crate::error::InputError;
+use crate::text;
 use std::path::Path;
+
+type Result<T> = std::result::Result<T, InputError>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -22,7 +42,58 @@ pub struct Options {
     pub all_links: bool,
 }
 
+/// What a reader is given.
+struct Source<'a> {
+    text: &'a str,
+    /// In lower case and without `.gz`. It only settles what the content leaves open.
+    extension: &'a str,
+    options: &'a Options,
+}
+
+impl Source<'_> {
+    /// The range, for a file that holds `what` and no links.
+    fn range(&self, what: &str) -> Result<f64> {
+        match self.options.range {
+            Some(range) if range >= 0.0 && range.is_finite() => Ok(range),
+            Some(range) => Err(InputError::new(format!(
+                "the range is {range}; give --range R with a distance of 0 or more"
+            ))),
+            None => Err(InputError::new(format!(
+                "the file holds {what} and no links; say how far a radio reaches with --range R"
+            ))),
+        }
+    }
+}
+
 /// Reads `bytes`, the content of the file at `path`.
-pub fn parse(path: &Path, _bytes: &[u8], _options: &Options) -> Result<Topology, InputError> {
-    Err(InputError::new("files are not supported yet").in_file(path))
+pub fn parse(path: &Path, bytes: &[u8], options: &Options) -> Result<Topology> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let extension = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, end)| end);
+    let decode_and_read = || {
+        let (text, code_page) = text::decode_and_tell(bytes)?;
+        let mut topology = read(&Source { text: &text, extension, options })?;
+        if let Some(code_page) = code_page
+            && topology.names.iter().any(|name| !name.as_str().is_ascii())
+        {
+            topology.notes.push(format!("took the text for {code_page}, as it is not UTF-8"));
+        }
+        Ok(topology)
+    };
+    decode_and_read().map_err(|error: InputError| error.in_file(path))
+}
+
+fn read(source: &Source) -> Result<Topology> {
+    let (format, doubt) = match source.options.format {
+        Some(format) => (format, None),
+        None => table::guess(source)?,
+    };
+    let mut topology = match format {
+        Format::Edges => edges::read(source),
+        Format::Positions => positions::read(source),
+    }?;
+    topology.notes.splice(0..0, doubt.map(String::from));
+    if source.options.range.is_some() && matches!(topology.links, Links::Listed(_)) {
+        topology.notes.push("ignored the range, as the file lists its links".into());
+    }
+    Ok(topology)
 }

@@ -1,0 +1,166 @@
+//! Rows of fields, however they were separated, quoted, commented and titled.
+
+mod guess;
+mod header;
+mod layout;
+mod rows;
+mod separator;
+
+pub(super) use guess::guess;
+pub(super) use layout::Layout;
+pub(super) use rows::Row;
+
+use super::network::no_stations;
+use super::wording::{counted, on_line, quoted, tally};
+use super::{Result, Source, number};
+use crate::error::InputError;
+use header::Header;
+use rows::{BLANKS, Rows};
+
+pub(super) struct Table<'a> {
+    text: &'a str,
+    separator: char,
+    /// Only a header with known names.
+    pub header: Option<Header>,
+    /// The first rows of data. There is at least one.
+    pub sample: Vec<Row<'a>>,
+    /// The header's number of fields, or else that of most rows.
+    pub width: usize,
+    pub notes: Vec<String>,
+}
+
+impl<'a> Table<'a> {
+    pub fn open(source: &Source<'a>) -> Result<Self> {
+        let text = source.text;
+        let (separator, mut sample) = separator::choose(text);
+        let mut notes = Vec::new();
+        let (header, skipped) = if let Some((index, header)) = Header::find(&sample) {
+            let titles = sample[..index].iter().filter(|row| !row.field(0).starts_with('{'));
+            notes.extend(tally("skipped", titles.count(), "line", "above the header"));
+            (Some(header), index + 1)
+        } else {
+            let titles = sample.iter().take(10).take_while(|row| is_title(row, &sample)).count();
+            let skipped = titles + usize::from(starts_with_unknown_header(&sample[titles..]));
+            notes.extend(sample[..skipped].iter().map(|row| {
+                format!("took line {}, {}, for a heading", row.line, quoted(&row.fields.join(" ")))
+            }));
+            (header_in_comment(text, separator, &sample[skipped..]), skipped)
+        };
+        let last_skipped = sample.drain(..skipped).next_back().map_or(0, |row| row.line);
+        if sample.is_empty() {
+            let (mut rows, mut row) = (Rows::new(text, separator), Row::default());
+            while rows.read(&mut row)? && row.line <= last_skipped {}
+            return Err(no_stations());
+        }
+        let width = header.as_ref().map_or_else(|| usual_width(&sample), |h| h.names.len());
+        Ok(Self { text, separator, header, sample, width, notes })
+    }
+
+    /// Visits the rows of data, and names the line in any error.
+    pub fn each_row(&self, mut visit: impl FnMut(&Row<'a>) -> Result<()>) -> Result<()> {
+        let (mut rows, mut row) = (Rows::new(self.text, self.separator), Row::default());
+        while rows.read(&mut row)? {
+            let is_header = self.header.as_ref().is_some_and(|h| h.is_repeated_by(&row));
+            if row.line >= self.sample[0].line && !is_header {
+                visit(&row).map_err(on_line(row.line))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses a row whose fields may have slipped into other columns.
+    pub fn check_width(&self, row: &Row) -> Result<()> {
+        if row.fields.len() <= self.width || row.field(self.width).starts_with('{') {
+            return Ok(());
+        }
+        Err(InputError::new(format!(
+            "this line has {} and the table has {}; put quotes around a field that holds {}",
+            counted(row.fields.len(), "field"),
+            counted(self.width, "column"),
+            if self.separator == BLANKS {
+                "a blank".into()
+            } else {
+                format!("{:?}", self.separator)
+            }
+        )))
+    }
+
+    pub fn has_semicolons(&self) -> bool {
+        self.separator == ';'
+    }
+
+    pub fn first_two_columns(&self) -> [usize; 2] {
+        let first = self.used_columns().next().unwrap_or(0);
+        [first, first + 1]
+    }
+
+    /// A spreadsheet's table need not begin in its first column.
+    fn used_columns(&self) -> impl Iterator<Item = usize> {
+        (0..self.width).filter(|&column| self.values(column).any(|value| !value.is_empty()))
+    }
+
+    /// A column of the sample.
+    fn values(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.sample.iter().map(move |row| row.field(column))
+    }
+}
+
+/// The most frequent number of fields, and the smaller in a tie unless that is one.
+fn usual_width(rows: &[Row]) -> usize {
+    let mut widths: Vec<usize> = rows.iter().map(|row| row.fields.len()).collect();
+    widths.sort_unstable();
+    let runs = widths.chunk_by(|a, b| a == b).rev();
+    runs.max_by_key(|run| (run[0] > 1, run.len())).map_or(0, |run| run[0])
+}
+
+/// Whether another row has one of this row's first two fields, as it would a station's id.
+fn recurs(row: &Row, rows: &[Row]) -> bool {
+    let others = rows.iter().filter(|other| other.line != row.line);
+    let ids = &row.fields[..row.fields.len().min(2)];
+    others.flat_map(|other| other.fields.iter().take(2)).any(|field| ids.contains(field))
+}
+
+fn is_word(field: &str) -> bool {
+    number::parse(field).is_none() && !field.starts_with('{')
+}
+
+/// Prose above a table without a header.
+fn is_title(row: &Row, rows: &[Row]) -> bool {
+    let width = usual_width(rows);
+    let prose = match &row.fields[..] {
+        [only] => only.contains(' '),
+        [first, second, rest @ ..] => {
+            let words = rest.iter().filter(|field| is_word(field)).count();
+            is_word(first) && is_word(second) && words >= 2
+        }
+        [] => false,
+    };
+    prose && rows.len() > 2 && row.fields.len() != width && !recurs(row, rows)
+}
+
+/// Words alone, above a column of numbers alone.
+fn starts_with_unknown_header(rows: &[Row]) -> bool {
+    let [first, rest @ ..] = rows else { return false };
+    let numeric = |column| rest.iter().all(|row| number::parse(row.field(column)).is_some());
+    // `gateway relay` above `1 2` is a header. `a b` above `c d 0.5` is a link.
+    !rest.is_empty()
+        && first.fields.len() > 1
+        && first.fields.iter().all(|field| is_word(field))
+        && (0..first.fields.len()).any(numeric)
+        && !recurs(first, rows)
+}
+
+/// NumPy, gnuplot and SNAP write the header as a comment above the data.
+fn header_in_comment(text: &str, separator: char, rows: &[Row]) -> Option<Header> {
+    let above = text.lines().take(rows.first()?.line - 1).take(1_000);
+    let comments: Vec<&str> = above.filter_map(rows::comment).collect();
+    let width = usual_width(rows);
+    comments.iter().rev().take(5).find_map(|comment| {
+        let comment = comment.rsplit(':').next().unwrap_or(comment);
+        [separator, ',', BLANKS].into_iter().find_map(|separator| {
+            let mut row = Row::default();
+            Rows::new(comment, separator).read(&mut row).ok()?;
+            Some(Header::new(&row)).filter(|h| h.names.len() == width && h.heads(rows, 0))
+        })
+    })
+}
