@@ -14,10 +14,19 @@ pub const UNPACKED_BYTES: usize = 256 << 20;
 pub const NESTING: usize = 100;
 /// Of one id.
 pub const ID_BYTES: usize = 1_024;
-/// Of a table; also the attributes of one XML element.
+/// Of a table; also the keys of one JSON object.
 pub const COLUMNS: usize = 4_096;
+/// Of one XML element. The parser compares each with each.
+pub const XML_ATTRIBUTES: usize = 256;
+/// Opening and closing tags of one XML file, which is held as a tree.
+pub const XML_TAGS: usize = 10_000_000;
 
 /// The refusal of more than `limit` of `what`.
 pub(crate) fn exceeded(limit: usize, what: &str, way_out: &str) -> InputError {
     InputError::new(format!("more than the limit of {limit} {what}; {way_out}"))
+}
+
+/// The refusal of more than [`NESTING`] levels.
+pub(crate) fn too_deep() -> InputError {
+    exceeded(NESTING, "levels of nesting", "flatten the file")
 }

@@ -8,14 +8,25 @@
 //! # Ok::<(), slotmesh_coordinator::error::InputError>(())
 //! ```
 
+mod bonnmotion;
 mod degrees;
+mod dot;
 mod edges;
+mod escaped;
+mod foreign;
+mod graphml;
+mod json;
+mod k7;
 mod link_types;
 mod network;
+mod ns2;
 mod number;
+mod paths;
 mod positions;
 mod table;
+mod timestamp;
 mod wording;
+mod xml;
 
 use super::{Links, Topology};
 use crate::error::InputError;
@@ -24,13 +35,39 @@ use std::path::Path;
 
 type Result<T> = std::result::Result<T, InputError>;
 
+/// The kinds of file. `--format` takes these names in snake case.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Format {
     Edges,
     Positions,
+    Netjson,
+    NodeLink,
+    MeshnetLab,
+    Meshviewer,
+    Graphml,
+    Dot,
+    K7,
+    Ns2,
+    Bonnmotion,
 }
+
+/// The formats that a reader serves, how it knows them, and how it reads them.
+type Reader = (&'static [Format], fn(&Source) -> bool, fn(&Source) -> Result<Topology>);
+
+/// In the order in which they are asked. What none of them knows is taken for a table.
+const READERS: [Reader; 6] = {
+    use Format::*;
+    [
+        (&[Graphml], graphml::recognises, graphml::read),
+        (&[K7], k7::recognises, k7::read),
+        (&[Netjson, NodeLink, MeshnetLab, Meshviewer], json::recognises, json::read),
+        (&[Dot], dot::recognises, dot::read),
+        (&[Ns2], ns2::recognises, ns2::read),
+        (&[Bonnmotion], bonnmotion::recognises, bonnmotion::read),
+    ]
+};
 
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
@@ -50,7 +87,20 @@ struct Source<'a> {
     options: &'a Options,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    /// The text after any blank lines and comments at its start.
+    fn content(&self) -> &'a str {
+        let mut rest = self.text.trim_start();
+        loop {
+            let end = match rest.as_bytes() {
+                [b'#', ..] | [b'/', b'/', ..] => "\n",
+                [b'/', b'*', ..] => "*/",
+                _ => return rest,
+            };
+            rest = rest.split_once(end).unwrap_or_default().1.trim_start();
+        }
+    }
+
     /// The range, for a file that holds `what` and no links.
     fn range(&self, what: &str) -> Result<f64> {
         match self.options.range {
@@ -83,17 +133,27 @@ pub fn parse(path: &Path, bytes: &[u8], options: &Options) -> Result<Topology> {
 }
 
 fn read(source: &Source) -> Result<Topology> {
-    let (format, doubt) = match source.options.format {
-        Some(format) => (format, None),
-        None => table::guess(source)?,
+    let chosen = |(formats, recognises, _): &&Reader| match source.options.format {
+        Some(format) => formats.contains(&format),
+        None => recognises(source),
     };
-    let mut topology = match format {
-        Format::Edges => edges::read(source),
-        Format::Positions => positions::read(source),
-    }?;
-    topology.notes.splice(0..0, doubt.map(String::from));
+    let mut topology = match READERS.iter().find(chosen) {
+        Some((_, _, read)) => read(source)?,
+        None => read_table(source)?,
+    };
     if source.options.range.is_some() && matches!(topology.links, Links::Listed(_)) {
         topology.notes.push("ignored the range, as the file lists its links".into());
     }
+    Ok(topology)
+}
+
+fn read_table(source: &Source) -> Result<Topology> {
+    let (format, doubt) = match source.options.format {
+        Some(format) => (format, None),
+        None => foreign::refuse(source).and_then(|()| table::guess(source))?,
+    };
+    let read = if format == Format::Edges { edges::read } else { positions::read };
+    let mut topology = read(source)?;
+    topology.notes.splice(0..0, doubt.map(String::from));
     Ok(topology)
 }

@@ -23,6 +23,8 @@ pub(super) struct Network {
     self_loops: usize,
     repeated_stations: usize,
     undeclared: usize,
+    /// Stations with coordinates that cannot be drawn.
+    pub(super) unusable_places: usize,
     pub(super) space: Space,
     pub(super) notes: Vec<String>,
 }
@@ -78,6 +80,18 @@ impl Network {
         )))
     }
 
+    /// A place beside listed links. The first one decides the space.
+    pub(super) fn draw_at(&mut self, station: u32, (space, place): (Space, Point)) -> Result<()> {
+        if self.places.is_empty() {
+            self.space = space;
+        }
+        if space == self.space {
+            return self.place(station, place);
+        }
+        self.unusable_places += 1;
+        Ok(())
+    }
+
     /// A link's end, in a format that should have declared it.
     pub(super) fn end(&mut self, id: &str) -> Result<u32> {
         let known = self.len();
@@ -128,6 +142,7 @@ impl Network {
         self.notes.extend(tally("dropped", self.listed - pairs.len(), "repeated link", ""));
         self.notes.extend(tally("dropped", self.self_loops, "self-loop", ""));
         self.notes.extend(tally("added", self.undeclared, "station", "that only links name"));
+        self.notes.extend(tally("ignored", self.unusable_places, "invalid position", ""));
         self.notes.extend(pairs.is_empty().then(|| "found no links".into()));
         self.finish(Links::Listed(pairs))
     }

@@ -12,13 +12,15 @@ const SAMPLE_FIELDS: usize = 100_000;
 pub(super) fn choose(text: &str) -> (char, Vec<Row<'_>>) {
     let by_blanks = sample(text, BLANKS);
     // The comma comes last, since it is also a decimal mark.
-    for separator in ['\t', ';', '|', ','] {
-        let rows = sample(text, separator);
-        if Header::find(&rows).is_some() || fits(separator, &rows, &by_blanks) {
-            return (separator, rows);
-        }
-    }
-    (BLANKS, by_blanks)
+    let mut candidates = Vec::from(['\t', ';', '|', ','].map(|mark| (mark, sample(text, mark))));
+    let splits_below =
+        |rows: &[Row], at: usize| rows.get(at + 1).is_none_or(|r| r.fields.len() > 1);
+    let headed = candidates
+        .iter()
+        .position(|(_, rows)| Header::find(rows).is_some_and(|(at, _)| splits_below(rows, at)));
+    let chosen =
+        headed.or_else(|| candidates.iter().position(|(mark, rows)| fits(*mark, rows, &by_blanks)));
+    chosen.map_or((BLANKS, by_blanks), |index| candidates.swap_remove(index))
 }
 
 /// Stops at a broken row, which the full reading reports.
