@@ -106,7 +106,7 @@ impl<'a> Reader<'a> {
             ["$god_", ..] => return Ok(()),
             _ if words.iter().any(|word| is_about_motion(word)) => return Err(broken()),
             // Cut short, or misspelt.
-            ["$ns_" | "$ns"] | [] => return Err(broken()),
+            ["$ns_" | "$ns"] | [_, "a" | "at"] | [] => return Err(broken()),
             [node, ref rest @ ..] if node.starts_with("$node_") && !is_harmless(rest) => {
                 return Err(broken());
             }

@@ -68,6 +68,12 @@ fn is_matrix(table: &Table) -> bool {
         let binary = |row, column| matches!(cell(row, column), Some(0.0 | 1.0));
         let mirrored =
             |row, column| cell(row, column) == cell(column, row) && cell(row, row) == Some(0.0);
-        side >= 3 + left && rows.len() == top + side && (all(&binary) || all(&mirrored))
+        let labelled = || (1..=side).all(|at| rows[0].field(at) == rows[at].field(0));
+        // Three stations with x, y and z are also a square beside a column of ids.
+        let least = 3 + left - top;
+        side >= least
+            && rows.len() == top + side
+            && (top == 0 || labelled())
+            && (all(&binary) || all(&mirrored))
     })
 }

@@ -99,7 +99,8 @@ impl Header {
         };
         self.degrees().is_some()
             || self.plane().is_some_and(|axes| {
-                (below.is_empty() && self.names.len() > 2) || below.iter().any(|r| numeric(r, axes))
+                let words = self.titles.iter().filter(|title| number::parse(title).is_none());
+                words.count() > 2 || below.iter().any(|r| numeric(r, axes))
             })
     }
 

@@ -26,6 +26,8 @@ pub(super) struct Table<'a> {
     pub sample: Vec<Row<'a>>,
     /// The header's number of fields, or else that of most rows.
     pub width: usize,
+    /// Whether a row must fill every column.
+    is_strict: bool,
     pub notes: Vec<String>,
 }
 
@@ -53,7 +55,9 @@ impl<'a> Table<'a> {
             return Err(no_stations());
         }
         let width = header.as_ref().map_or_else(|| usual_width(&sample), |h| h.names.len());
-        Ok(Self { text, separator, header, sample, width, notes })
+        let ends_in_number = |row: &Row| number::parse(row.field(width - 1)).is_some();
+        let is_strict = separator == BLANKS && sample.iter().any(ends_in_number);
+        Ok(Self { text, separator, header, sample, width, is_strict, notes })
     }
 
     /// Visits the rows of data, and names the line in any error.
@@ -70,6 +74,14 @@ impl<'a> Table<'a> {
 
     /// Refuses a row whose fields may have slipped into other columns.
     pub fn check_width(&self, row: &Row) -> Result<()> {
+        // Between blanks, a missing number leaves no gap.
+        if row.fields.len() < self.width && self.is_strict {
+            return Err(InputError::new(format!(
+                "this line has {} and the table has {}; add what is missing",
+                counted(row.fields.len(), "field"),
+                counted(self.width, "column"),
+            )));
+        }
         if row.fields.len() <= self.width || row.field(self.width).starts_with('{') {
             return Ok(());
         }
@@ -90,8 +102,9 @@ impl<'a> Table<'a> {
     }
 
     pub fn first_two_columns(&self) -> [usize; 2] {
-        let first = self.used_columns().next().unwrap_or(0);
-        [first, first + 1]
+        let mut used = self.used_columns();
+        let first = used.next().unwrap_or(0);
+        [first, used.next().unwrap_or(first + 1)]
     }
 
     /// A spreadsheet's table need not begin in its first column.

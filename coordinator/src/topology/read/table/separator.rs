@@ -45,7 +45,10 @@ fn fits(separator: char, rows: &[Row], by_blanks: &[Row]) -> bool {
     let fields = || split().flat_map(|row| &row.fields);
     votes > rows.len()
         && match separator {
-            // Unless a field needs the tab, tabs and spaces may be mixed.
+            // Tabs may also just align the text, in any number and mixed with spaces.
+            '\t' if !fields().any(|field| field.contains(' ')) => {
+                rows.iter().all(|row| row.fields.len() == rows[0].fields.len())
+            }
             '\t' => fields().any(|field| field.contains(' ') && !is_several_numbers(field)),
             ',' => !has_decimal_commas(by_blanks),
             _ => true,
