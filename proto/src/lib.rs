@@ -1,1 +1,61 @@
-//! The protocol.
+//! The protocols of slotmesh as pure state machines: no sockets, clock, threads or global
+//! randomness.
+//!
+//! A [`Station`] goes through three steps in each cycle. It sends a [`Beacon`] with its state, then
+//! a [`Digest`] of the beacons it heard, and then it decides on its next state. The caller is the
+//! air. Here two stations hear each other until their slots are apart:
+//!
+//! ```
+//! use slotmesh_proto::{Cycle, Settings, Station, StationId};
+//! use std::sync::Arc;
+//!
+//! let settings = Arc::new(Settings::default());
+//! let seed = 1;
+//! let mut a = Station::new(StationId(0), settings.clone(), seed);
+//! let mut b = Station::new(StationId(1), settings, seed);
+//!
+//! for cycle in (1..=100).map(Cycle) {
+//!     let (from_a, from_b) = (a.beacon(cycle).clone(), b.beacon(cycle).clone());
+//!     a.hear_beacon(b.id(), cycle, &from_b);
+//!     b.hear_beacon(a.id(), cycle, &from_a);
+//!
+//!     let (from_a, from_b) = (a.digest().clone(), b.digest().clone());
+//!     a.hear_digest(b.id(), cycle, &from_b);
+//!     b.hear_digest(a.id(), cycle, &from_a);
+//!
+//!     a.decide();
+//!     b.decide();
+//! }
+//!
+//! let (slot_a, slot_b) = (a.holding()[0].slot, b.holding()[0].slot);
+//! assert!(!slot_a.overlaps(slot_b));
+//! assert_eq!(slot_a.share() + slot_b.share(), 1.0);
+//! ```
+//!
+//! A [`Rig`] puts a station behind a topology mask and an emulated [`LinkModel`]. [`wire`] turns
+//! messages into datagrams.
+
+mod aloha;
+mod bounded;
+pub mod chance;
+mod ids;
+mod link;
+mod message;
+mod policy;
+mod rig;
+mod settings;
+mod slot;
+mod state;
+mod station;
+mod vote;
+pub mod wire;
+
+pub use bounded::{Count, OutOfRange, Probability, Real};
+pub use ids::{Cycle, StationId, Step};
+pub use link::LinkModel;
+pub use message::{Beacon, Digest, Entry, Message, Note, Receivers};
+pub use rig::{Assignment, Audible, Carried, Order, Report, Rig};
+pub use settings::{Protocol, ResolutionRule, Settings};
+pub use slot::{BadSlot, Resolution, Slot};
+pub use state::{Channel, Holding, Overlap, State};
+pub use station::{Bounds, Station};

@@ -1,0 +1,139 @@
+//! The emulated link. A message's fate is a hash of seed, cycle, step, sender and receiver, so any
+//! engine can work it out alone and in any order.
+
+use crate::bounded::{Probability, Real};
+use crate::chance::{Purpose, draw};
+use serde::{Deserialize, Serialize};
+
+/// A reordered message is held back for two cycles, so that the next of its kind overtakes it.
+const REORDER_STEPS: u64 = 4;
+/// A duplicate comes a cycle after its original.
+const DUPLICATE_STEPS: u64 = 2;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LinkModel {
+    pub loss: Probability,
+    /// The mean number of messages lost in a row. Losses are independent at 1.
+    pub burst: Real<1, 1_000>,
+    /// In cycles. A step lasts half a cycle, so a message misses its step from 0.5 on.
+    pub delay: Real<0, 1_000>,
+    /// The delay varies evenly by up to this many cycles either way.
+    pub jitter: Real<0, 1_000>,
+    pub duplicate: Probability,
+    pub reorder: Probability,
+}
+
+/// One message on one link.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Passage {
+    pub seed: u64,
+    /// Sender and receiver.
+    pub link: u64,
+    pub step: u64,
+}
+
+impl Passage {
+    fn draw(self, purpose: Purpose) -> f64 {
+        draw(self.seed, purpose, [self.link, self.step])
+    }
+
+    fn happens(self, purpose: Purpose, probability: f64) -> bool {
+        probability > 0.0 && self.draw(purpose) < probability
+    }
+}
+
+impl LinkModel {
+    /// Whether every message that arrives does so once and within its step.
+    pub(crate) fn is_prompt(&self) -> bool {
+        self.longest_delay() == 0
+    }
+
+    /// The cycles by which any message has arrived, if it ever does.
+    pub fn longest_delay(&self) -> u32 {
+        let extra = |chance: Probability, steps| if chance.get() > 0.0 { steps } else { 0 };
+        let steps = (2.0 * (self.delay.get() + self.jitter.get())) as u64
+            + extra(self.reorder, REORDER_STEPS)
+            + extra(self.duplicate, DUPLICATE_STEPS);
+        steps.div_ceil(2) as u32
+    }
+
+    /// `own_loss` is that of this link and direction, and adds to the model's.
+    pub(crate) fn loses(&self, mut passage: Passage, own_loss: Probability) -> bool {
+        let loss = 1.0 - (1.0 - self.loss.get()) * (1.0 - own_loss.get());
+        if loss > 0.0 && loss < 1.0 {
+            // Gilbert's two states without memory: at each step the link draws its state afresh
+            // with a fixed chance, so look back to when it last did.
+            let afresh = 1.0 / (self.burst.get() * (1.0 - loss));
+            while afresh < 1.0 && passage.step > 0 && !passage.happens(Purpose::Burst, afresh) {
+                passage.step -= 1;
+            }
+        }
+        passage.happens(Purpose::Loss, loss)
+    }
+
+    /// The steps by which a message that is not lost comes late, and those of its duplicate.
+    pub(crate) fn delays(&self, passage: Passage) -> (u64, Option<u64>) {
+        let cycles =
+            self.delay.get() + self.jitter.get() * (2.0 * passage.draw(Purpose::Delay) - 1.0);
+        let mut steps = (2.0 * cycles) as u64;
+        if passage.happens(Purpose::Reorder, self.reorder.get()) {
+            steps += REORDER_STEPS;
+        }
+        let duplicated = passage.happens(Purpose::Duplicate, self.duplicate.get());
+        (steps, duplicated.then_some(steps + DUPLICATE_STEPS))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const STEPS: u64 = 100_000;
+
+    fn passages() -> impl Iterator<Item = Passage> {
+        (0..STEPS).map(|step| Passage { seed: 7, link: 1, step })
+    }
+
+    /// The share of messages lost, and the mean number lost in a row.
+    fn measure(loss: f64, burst: f64, own_loss: f64) -> (f64, f64) {
+        let model = LinkModel {
+            loss: Real::clamped(loss),
+            burst: Real::clamped(burst),
+            ..Default::default()
+        };
+        let lost: Vec<bool> = passages().map(|p| model.loses(p, Real::clamped(own_loss))).collect();
+        let total = lost.iter().filter(|&&lost| lost).count() as f64;
+        let bursts = lost.windows(2).filter(|pair| !pair[0] && pair[1]).count() as f64;
+        (total / STEPS as f64, total / bursts)
+    }
+
+    #[test]
+    fn losses_have_the_given_rate_and_length() {
+        let (rate, length) = measure(0.3, 1.0, 0.0);
+        assert!((rate - 0.3).abs() < 0.01 && (length - 1.0 / 0.7).abs() < 0.05, "{rate} {length}");
+        let (rate, length) = measure(0.2, 8.0, 0.0);
+        assert!((rate - 0.2).abs() < 0.02 && (length - 8.0).abs() < 0.5, "{rate} {length}");
+        assert!((measure(0.2, 1.0, 0.5).0 - 0.6).abs() < 0.01);
+        assert_eq!((measure(0.0, 5.0, 0.0).0, measure(0.0, 5.0, 1.0).0), (0.0, 1.0));
+    }
+
+    #[test]
+    fn delays_spread_evenly_and_end_by_the_longest() {
+        let mut model = LinkModel {
+            delay: Real::clamped(1.0),
+            jitter: Real::clamped(1.0),
+            ..Default::default()
+        };
+        let mut counts = [0_u64; 4];
+        passages().for_each(|p| counts[model.delays(p).0 as usize] += 1);
+        assert!(counts.iter().all(|count| count.abs_diff(STEPS / 4) < 700), "{counts:?}");
+
+        (model.duplicate, model.reorder) = (Real::clamped(0.1), Real::clamped(0.1));
+        let duplicates: Vec<u64> = passages().filter_map(|p| model.delays(p).1).collect();
+        assert!((duplicates.len() as u64).abs_diff(STEPS / 10) < 400);
+        assert_eq!(duplicates.iter().max(), Some(&9));
+        assert_eq!(model.longest_delay(), 5);
+    }
+}

@@ -1,0 +1,129 @@
+//! The two messages that a station sends in each cycle.
+
+use crate::ids::{StationId, Step};
+use crate::state::State;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// The paper's D(r).
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Receivers {
+    /// Broadcast: whoever hears.
+    #[default]
+    All,
+    /// Multicast. A station that lists nobody is silent: it relays, but holds no slot.
+    Only(Arc<[StationId]>),
+}
+
+impl Receivers {
+    pub fn contains(&self, station: StationId) -> bool {
+        match self {
+            Self::All => true,
+            Self::Only(list) => list.contains(&station),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Only(list) if list.is_empty())
+    }
+}
+
+/// What a protocol adds to the paper's messages.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Note {
+    #[default]
+    None,
+}
+
+/// Step 1: a station about itself.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Beacon {
+    /// None for a silent station.
+    pub state: Option<State>,
+    pub receivers: Receivers,
+    /// The sender and all that could collide with it, counted. Upper bounds come from this.
+    pub crowd: u32,
+    pub note: Note,
+}
+
+/// A station's guaranteed state, as heard by another.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Entry {
+    pub id: StationId,
+    pub state: State,
+}
+
+/// Step 2: a station about the beacons it heard, in the three sets of the paper's Section V.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Digest {
+    /// The self state.
+    pub own: Arc<Beacon>,
+    /// Peers that send to this station. Under broadcast that is all of them.
+    pub common: Vec<Entry>,
+    /// Peers that send only to others: the link-specific states.
+    pub specific: Vec<Entry>,
+    /// Peers that send to nobody.
+    pub silent: Vec<StationId>,
+    /// The largest crowd of a station in `common`.
+    pub common_crowd: u32,
+    /// The largest crowd of a station in `specific`.
+    pub specific_crowd: u32,
+    pub note: Note,
+}
+
+impl Beacon {
+    /// Whether the two agree on everything that groups and bounds depend on.
+    pub(crate) fn same_shape(&self, other: &Self) -> bool {
+        self.state.is_some() == other.state.is_some()
+            && self.crowd == other.crowd
+            && self.receivers == other.receivers
+    }
+}
+
+impl Digest {
+    /// Whether the two agree on everything that groups and bounds depend on.
+    pub(crate) fn same_shape(&self, other: &Self) -> bool {
+        let same = |a: &[Entry], b: &[Entry]| a.iter().map(|e| e.id).eq(b.iter().map(|e| e.id));
+        (self.common_crowd, self.specific_crowd) == (other.common_crowd, other.specific_crowd)
+            && same(&self.common, &other.common)
+            && same(&self.specific, &other.specific)
+            && self.silent == other.silent
+    }
+
+    /// What the paper counts for the beacon and digest of one cycle: the bits of the sender's state
+    /// twice, and those of each peer's once.
+    pub fn paper_bits(&self, channels: u32) -> u32 {
+        let channel_bits = channels.next_power_of_two().ilog2();
+        let heard = self.common.iter().chain(&self.specific).map(|entry| entry.state);
+        let states = heard.chain(self.own.state).chain(self.own.state);
+        states.map(|state| state.slot.resolution().bits() + channel_bits).sum()
+    }
+}
+
+/// Either message. A station makes a new one only when it has something new to say.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Message {
+    Beacon(Arc<Beacon>),
+    Digest(Arc<Digest>),
+}
+
+impl Message {
+    pub fn step(&self) -> Step {
+        match self {
+            Self::Beacon(_) => Step::Beacon,
+            Self::Digest(_) => Step::Digest,
+        }
+    }
+
+    /// Whether the two are one allocation, which is quicker to tell than whether they are equal.
+    pub fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Beacon(a), Self::Beacon(b)) => Arc::ptr_eq(a, b),
+            (Self::Digest(a), Self::Digest(b)) => Arc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+}

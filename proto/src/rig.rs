@@ -1,0 +1,276 @@
+//! A station behind its radio. Both engines drive this one type, which is why they agree.
+//!
+//! The mask and the link model end here: the station learns its peers only by hearing them.
+
+use crate::bounded::Probability;
+use crate::chance;
+use crate::ids::{Cycle, StationId, Step};
+use crate::link::{LinkModel, Passage};
+use crate::message::{Message, Receivers};
+use crate::settings::Settings;
+use crate::slot::Resolution;
+use crate::state::{Holding, State};
+use crate::station::Station;
+use crate::wire;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// A station that can be heard.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Audible {
+    pub id: StationId,
+    /// Of this link and direction, on top of the link model's.
+    pub loss: Probability,
+}
+
+/// Something done to a station once.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Order {
+    Scramble,
+    Place(State),
+}
+
+/// A station's place in the network. Each one replaces the last in full.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Assignment {
+    /// The cycle in which the station last joined.
+    pub joined: Cycle,
+    /// Sorted by id.
+    pub mask: Vec<Audible>,
+    pub receivers: Receivers,
+    pub link: LinkModel,
+    /// Under the clique rule.
+    pub resolution: Option<Resolution>,
+    /// The latest order, and the cycle for which it was given.
+    pub order: Option<(Cycle, Order)>,
+}
+
+/// What a station did in one cycle.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    pub holding: Holding,
+    /// The first cycle with this holding, which vouches for cycles whose reports were lost.
+    pub held_since: Cycle,
+    pub content: bool,
+    /// Control overhead as the paper counts it.
+    pub bits: u32,
+    /// Control overhead as UDP payload.
+    pub bytes: u32,
+}
+
+/// What the link model did to the messages for one station in one cycle.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Carried {
+    /// Sent by the stations in the mask.
+    pub offered: u32,
+    pub lost: u32,
+    /// Held back past their step.
+    pub delayed: u32,
+    pub duplicated: u32,
+}
+
+#[derive(Debug, Clone)]
+struct InFlight {
+    due: u64,
+    from: StationId,
+    sent: Cycle,
+    message: Message,
+}
+
+/// In each cycle call [`begin`](Self::begin), [`digest`](Self::digest) and
+/// [`finish`](Self::finish), and hand over the messages of each step before the next call.
+#[derive(Debug, Clone)]
+pub struct Rig {
+    station: Station,
+    seed: u64,
+    assignment: Assignment,
+    /// Whether the link model can lose a message, and whether it can hold one back.
+    lossy: bool,
+    prompt: bool,
+    cycle: Cycle,
+    obeyed: Option<Cycle>,
+    in_flight: Vec<InFlight>,
+    carried: Carried,
+    /// The latest beacon and digest, each with its size on the wire.
+    sent: [Option<(Message, u32)>; 2],
+    report: Report,
+}
+
+impl Rig {
+    pub fn new(id: StationId, settings: Arc<Settings>, seed: u64, assignment: Assignment) -> Self {
+        // A station that comes back draws afresh.
+        let own_seed = chance::hash(seed, &[assignment.joined.0.into()]);
+        let mut rig = Self {
+            station: Station::new(id, settings, own_seed),
+            seed,
+            assignment: Assignment::default(),
+            lossy: false,
+            prompt: true,
+            cycle: Cycle(0),
+            obeyed: None,
+            in_flight: Vec::new(),
+            carried: Carried::default(),
+            sent: [None, None],
+            report: Report { held_since: assignment.joined, ..Report::default() },
+        };
+        rig.assign(assignment);
+        rig
+    }
+
+    pub fn station(&self) -> &Station {
+        &self.station
+    }
+
+    pub fn assignment(&self) -> &Assignment {
+        &self.assignment
+    }
+
+    /// Call it between cycles.
+    pub fn assign(&mut self, assignment: Assignment) {
+        self.station.set_receivers(assignment.receivers.clone());
+        self.station.give_resolution(assignment.resolution);
+        self.lossy = assignment.link.loss.get() > 0.0
+            || assignment.mask.iter().any(|audible| audible.loss.get() > 0.0);
+        self.prompt = assignment.link.is_prompt();
+        self.assignment = assignment;
+    }
+
+    /// Opens `cycle`. Gives the beacon to send, unless the protocol sends none.
+    pub fn begin(&mut self, cycle: Cycle) -> Option<&Message> {
+        self.cycle = cycle;
+        self.carried = Carried::default();
+        if let Some((given, order)) = self.assignment.order
+            && self.obeyed != Some(given)
+        {
+            self.obeyed = Some(given);
+            match order {
+                Order::Scramble => self.station.scramble(),
+                Order::Place(state) => self.station.place(state),
+            }
+        }
+        if self.report.holding != *self.station.holding() {
+            self.report.holding = self.station.holding().clone();
+            self.report.held_since = cycle;
+        }
+        if !self.speaks() {
+            return None;
+        }
+        let beacon = self.station.beacon(cycle);
+        if !matches!(&self.sent[0], Some((Message::Beacon(old), _)) if Arc::ptr_eq(old, beacon)) {
+            let message = Message::Beacon(beacon.clone());
+            self.record(message);
+        }
+        self.sent(Step::Beacon)
+    }
+
+    /// Closes the first step. Gives the digest to send, unless the protocol sends none.
+    pub fn digest(&mut self) -> Option<&Message> {
+        if !self.speaks() {
+            return None;
+        }
+        self.close(Step::Beacon);
+        let channels = self.station.settings().channels.get();
+        let digest = self.station.digest();
+        if !matches!(&self.sent[1], Some((Message::Digest(old), _)) if Arc::ptr_eq(old, digest)) {
+            self.report.bits = digest.paper_bits(channels);
+            let message = Message::Digest(digest.clone());
+            self.record(message);
+        }
+        self.sent(Step::Digest)
+    }
+
+    /// Closes the second step, and lets the station decide.
+    pub fn finish(&mut self) -> Carried {
+        if self.speaks() {
+            self.close(Step::Digest);
+        }
+        self.station.decide();
+        self.report.content =
+            self.station.is_content() && self.report.holding == *self.station.holding();
+        self.carried
+    }
+
+    /// The holding is that of the cycle last begun; the rest is as of the last step taken.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// The latest message of `step`.
+    pub fn sent(&self, step: Step) -> Option<&Message> {
+        self.sent[step as usize].as_ref().map(|(message, _)| message)
+    }
+
+    /// Whether this message will ever be heard. Nobody need wait for one that will not.
+    pub fn expects(&self, from: Audible, sent: Cycle, step: Step) -> bool {
+        let lost = || self.assignment.link.loses(self.passage(from.id, sent, step), from.loss);
+        self.speaks() && !(self.lossy && lost())
+    }
+
+    /// Takes a message from a station in the mask, and passes it on if and when the link does.
+    pub fn hear(&mut self, from: Audible, sent: Cycle, message: &Message) {
+        let step = message.step();
+        if self.lossy && !self.expects(from, sent, step) {
+            return;
+        }
+        if self.prompt {
+            return deliver(&mut self.station, from.id, sent, message);
+        }
+        let (delay, duplicate) = self.assignment.link.delays(self.passage(from.id, sent, step));
+        self.carried.delayed += u32::from(delay > 0);
+        self.carried.duplicated += u32::from(duplicate.is_some());
+        for delay in [delay].into_iter().chain(duplicate) {
+            let due = step.of(sent) + delay;
+            self.in_flight.push(InFlight { due, from: from.id, sent, message: message.clone() });
+        }
+    }
+
+    /// Takes this cycle's message from every station in the mask for which `air` has one.
+    pub fn hear_all<'a>(&mut self, air: impl Fn(StationId) -> Option<&'a Message>) {
+        for at in 0..self.assignment.mask.len() {
+            let from = self.assignment.mask[at];
+            if let Some(message) = air(from.id) {
+                self.hear(from, self.cycle, message);
+            }
+        }
+    }
+
+    fn speaks(&self) -> bool {
+        self.station.settings().name.schedules()
+    }
+
+    fn passage(&self, from: StationId, sent: Cycle, step: Step) -> Passage {
+        let link = u64::from(from.0) << 32 | u64::from(self.station.id().0);
+        Passage { seed: self.seed, link, step: step.of(sent) }
+    }
+
+    fn record(&mut self, message: Message) {
+        let (step, bytes) = (message.step(), wire::size(&message));
+        self.sent[step as usize] = Some((message, bytes));
+        self.report.bytes = self.sent.iter().flatten().map(|(_, bytes)| bytes).sum();
+    }
+
+    /// Counts the step's losses, and delivers what was held back until now.
+    fn close(&mut self, step: Step) {
+        let mask = &self.assignment.mask;
+        self.carried.offered += mask.len() as u32;
+        if self.lossy {
+            let lost = mask.iter().filter(|&&from| !self.expects(from, self.cycle, step)).count();
+            self.carried.lost += lost as u32;
+        }
+        let now = step.of(self.cycle);
+        for flight in self.in_flight.extract_if(.., |flight| flight.due <= now) {
+            deliver(&mut self.station, flight.from, flight.sent, &flight.message);
+        }
+    }
+}
+
+fn deliver(station: &mut Station, from: StationId, sent: Cycle, message: &Message) {
+    match message {
+        Message::Beacon(beacon) => station.hear_beacon(from, sent, beacon),
+        Message::Digest(digest) => station.hear_digest(from, sent, digest),
+    }
+}

@@ -1,0 +1,102 @@
+//! What all the stations of a network agree on: a scenario's `[protocol]` table.
+
+use crate::bounded::{Count, Probability, Real};
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Protocol {
+    /// The paper's Protocols 1 to 3.
+    #[default]
+    Vote,
+    /// Slotted ALOHA, which exchanges no messages and never settles.
+    Aloha,
+}
+
+impl Protocol {
+    /// Whether stations exchange messages, and so can settle on a schedule.
+    pub fn schedules(self) -> bool {
+        self != Self::Aloha
+    }
+}
+
+impl fmt::Display for Protocol {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// How a voting station comes by its resolution.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ResolutionRule {
+    /// Starts at the lower bound and refines up to the upper one.
+    #[default]
+    Adaptive,
+    Lower,
+    Upper,
+    /// Theorem 4. No station can learn it from its messages, so it is told.
+    Clique,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    pub name: Protocol,
+    pub channels: Count<1, 64>,
+    /// The cycles for which a silent peer is remembered.
+    pub memory: Count<1, 100_000>,
+    pub resolution: ResolutionRule,
+    /// Added to every state's votes when they are split.
+    pub epsilon: Real<0, 1_000>,
+    /// The paper's J at the start, and after each reset.
+    pub strength: Real<0, 1_000_000>,
+    /// J grows by this factor in each cycle.
+    pub gamma: Real<1, 1_000>,
+    /// J grows no further.
+    pub max_strength: Real<0, 1_000_000_000>,
+    /// Whether a stuck station takes an idle slot, or else a finer resolution.
+    pub refine: bool,
+    /// A colliding station is stuck once its view has been still for this long.
+    pub still_cycles: Count<1, 100_000>,
+    /// A stuck station acts on a coin flip, so that twins part.
+    pub coin: bool,
+    /// A station that has collided for this many cycles on end is stuck, whatever its view does.
+    /// 0 turns that off.
+    pub patience: Count<0, 100_000>,
+    /// A stuck station that may not refine further sits on a coarser rival until that one does.
+    pub evict: bool,
+    /// J is reset when a rival comes or goes.
+    pub reheat: bool,
+    /// A station looks for a coarser slot when its bounds fall.
+    pub coarsen: bool,
+    /// ALOHA's chance of sending in a slot. slotmesh's coordinator fills in the best one.
+    pub probability: Option<Probability>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            name: Protocol::default(),
+            channels: Count::clamped(1),
+            memory: Count::clamped(16),
+            resolution: ResolutionRule::default(),
+            epsilon: Real::clamped(0.01),
+            strength: Real::clamped(1.0),
+            gamma: Real::clamped(1.01),
+            max_strength: Real::clamped(1e6),
+            refine: true,
+            still_cycles: Count::clamped(10),
+            coin: true,
+            patience: Count::clamped(100),
+            evict: true,
+            reheat: true,
+            coarsen: true,
+            probability: None,
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! The groups that vote on a station's state. They are all that sets Protocols 1 to 3 apart.
+
+use super::memory::Peer;
+use super::view::{Rival, View};
+use crate::ids::StationId;
+use crate::message::{Digest, Entry, Receivers};
+
+/// A group of stations, the deciding one always among them.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Voter<'a> {
+    /// How many voters have this very group.
+    pub weight: u32,
+    /// Whether the deciding station is the centre, which occupies its slot on every channel.
+    pub around_self: bool,
+    decider: StationId,
+    /// The centre, when that is a peer and a member.
+    centre: Option<Entry>,
+    members: [&'a [Entry]; 2],
+}
+
+impl Voter<'_> {
+    /// The members other than the deciding station. A centre among them is marked half duplex.
+    pub fn others(&self) -> impl Iterator<Item = Rival> {
+        let rival =
+            |entry: &Entry, half_duplex| Rival { id: entry.id, state: entry.state, half_duplex };
+        let members = self.members[0].iter().chain(self.members[1]);
+        let members = members.filter(|entry| entry.id != self.decider);
+        members.map(move |e| rival(e, false)).chain(self.centre.iter().map(move |e| rival(e, true)))
+    }
+
+    pub fn size(&self) -> u32 {
+        1 + self.others().count() as u32
+    }
+}
+
+impl Peer {
+    fn entry(&self) -> Option<Entry> {
+        self.beacon.state.map(|state| Entry { id: self.id, state })
+    }
+}
+
+impl View<'_> {
+    pub fn for_each_voter(&self, mut visit: impl FnMut(Voter<'_>)) {
+        let mut cast = |weight, around_self, centre, members: [&[Entry]; 2]| {
+            if weight > 0 {
+                visit(Voter { weight, around_self, decider: self.id, centre, members });
+            }
+        };
+        let digests = self.peers.iter().filter_map(|peer| Some((peer, peer.digest.as_deref()?)));
+        if *self.receivers == Receivers::All {
+            // Protocol 1: the neighbourhood of this station, and that of each peer.
+            let heard: Vec<Entry> = self.peers.iter().filter_map(Peer::entry).collect();
+            cast(1, true, None, [&heard, &[]]);
+            for (peer, digest) in digests {
+                cast(1, false, peer.entry(), [&digest.common, &digest.specific]);
+            }
+            return;
+        }
+        // Protocol 2. The group of link (u, v): all who send to u, v if it sends at all, and u if
+        // it sends to v. First the links to our receivers.
+        let sends_here = |peer: &&Peer| peer.beacon.receivers.contains(self.id);
+        let common: Vec<Entry> =
+            self.peers.iter().filter(sends_here).filter_map(Peer::entry).collect();
+        let mut plain = 0;
+        for peer in self.peers.iter().filter(|peer| self.receivers.contains(peer.id)) {
+            match peer.entry().filter(|_| !sends_here(&peer)) {
+                Some(entry) => cast(1, true, None, [&common, &[entry]]),
+                None => plain += 1,
+            }
+        }
+        cast(plain, true, None, [&common, &[]]);
+        // Then the link from each peer to us, and every other link from each of our receivers.
+        for (peer, digest) in digests {
+            let centre = |to| peer.entry().filter(|_| peer.beacon.receivers.contains(to));
+            let mut links = [0, 0];
+            links[usize::from(centre(self.id).is_some())] += 1;
+            if self.receivers.contains(peer.id) {
+                for to in adding_nobody(digest).filter(|&to| to != self.id) {
+                    links[usize::from(centre(to).is_some())] += 1;
+                }
+                for &to in digest.specific.iter().filter(|to| to.id != self.id) {
+                    cast(1, false, centre(to.id), [&digest.common, &[to]]);
+                }
+            }
+            cast(links[0], false, None, [&digest.common, &[]]);
+            cast(links[1], false, peer.entry(), [&digest.common, &[]]);
+        }
+    }
+}
+
+/// The far ends of the sender's links that bring no member beyond the common ones.
+fn adding_nobody(digest: &Digest) -> impl Iterator<Item = StationId> {
+    digest.common.iter().map(|entry| entry.id).chain(digest.silent.iter().copied())
+}

@@ -1,0 +1,205 @@
+//! One station: what it remembers, says and holds.
+
+mod groups;
+mod memory;
+mod view;
+
+pub(crate) use groups::Voter;
+pub use view::Bounds;
+pub(crate) use view::View;
+
+use crate::chance::{Purpose, Stream};
+use crate::ids::{Cycle, StationId};
+use crate::message::{Beacon, Digest, Entry, Receivers};
+use crate::policy::{self, Policy};
+use crate::settings::Settings;
+use crate::slot::{Resolution, Slot};
+use crate::state::{Holding, State};
+use memory::Memory;
+use std::sync::Arc;
+use view::Survey;
+
+/// A scrambled station lands on a resolution of at most this many bits.
+const SCRAMBLED_BITS: u32 = 10;
+
+/// In each cycle call [`beacon`](Self::beacon), [`digest`](Self::digest) and
+/// [`decide`](Self::decide). Messages may be heard at any time and in any order, twice or never.
+#[derive(Debug, Clone)]
+pub struct Station {
+    id: StationId,
+    settings: Arc<Settings>,
+    chance: Stream,
+    receivers: Receivers,
+    given: Option<Resolution>,
+    memory: Memory,
+    survey: Survey,
+    policy: Box<dyn Policy>,
+    beacon: Arc<Beacon>,
+    digest: Arc<Digest>,
+    /// What a silent station holds.
+    nothing: Holding,
+}
+
+impl Station {
+    /// A broadcasting station that has heard nobody. Its chance depends on `seed` and `id` alone.
+    pub fn new(id: StationId, settings: Arc<Settings>, seed: u64) -> Self {
+        let mut chance = Stream::new(seed, Purpose::Station, id.0.into());
+        Self {
+            id,
+            policy: policy::named(&settings, &mut chance),
+            settings,
+            chance,
+            receivers: Receivers::All,
+            given: None,
+            memory: Memory::new(),
+            survey: Survey::default(),
+            beacon: Arc::default(),
+            digest: Arc::default(),
+            nothing: Holding::default(),
+        }
+    }
+
+    pub fn id(&self) -> StationId {
+        self.id
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub fn holding(&self) -> &Holding {
+        if self.receivers.is_empty() { &self.nothing } else { self.policy.holding() }
+    }
+
+    /// The bounds on its resolution, as far as it has learnt them.
+    pub fn bounds(&self) -> Bounds {
+        self.survey.bounds
+    }
+
+    /// Whether it will keep its holding for as long as it hears nothing new.
+    pub fn is_content(&self) -> bool {
+        self.receivers.is_empty() || self.policy.is_content()
+    }
+
+    pub fn set_receivers(&mut self, receivers: Receivers) {
+        self.receivers = receivers;
+    }
+
+    /// The resolution to use under [`ResolutionRule::Clique`](crate::ResolutionRule::Clique).
+    pub fn give_resolution(&mut self, resolution: Option<Resolution>) {
+        self.given = resolution;
+    }
+
+    /// Moves to `state`, on the last channel if the network has too few for it.
+    pub fn place(&mut self, mut state: State) {
+        state.channel.0 = state.channel.0.min((self.settings.channels.get() - 1) as u8);
+        self.policy.place(state);
+    }
+
+    /// Forgets all it heard and takes an arbitrary state, as after a fault.
+    pub fn scramble(&mut self) {
+        self.memory = Memory::new();
+        let resolution = Resolution::clamped(self.chance.below(SCRAMBLED_BITS + 1));
+        let channels = self.settings.channels.get();
+        self.policy.place(State::random_in(Slot::WHOLE, resolution, channels, &mut self.chance));
+        self.policy.scramble(&self.settings, &mut self.chance);
+    }
+
+    /// Step 1: opens `cycle`, and says what to send.
+    pub fn beacon(&mut self, cycle: Cycle) -> &Arc<Beacon> {
+        self.memory.forget(cycle, self.settings.memory.get());
+        let beacon = Beacon {
+            state: self.holding().guaranteed(),
+            receivers: self.receivers.clone(),
+            crowd: self.survey.crowd,
+            note: self.policy.beacon_note(),
+        };
+        if *self.beacon != beacon {
+            self.memory.news.beacon(self.beacon.same_shape(&beacon));
+            self.beacon = Arc::new(beacon);
+        }
+        &self.beacon
+    }
+
+    /// `sent` is the cycle in which the beacon was sent. It never replaces a later one.
+    pub fn hear_beacon(&mut self, from: StationId, sent: Cycle, beacon: &Arc<Beacon>) {
+        if from != self.id {
+            self.memory.hear_beacon(from, sent, beacon);
+        }
+    }
+
+    /// Step 2: says what to send.
+    pub fn digest(&mut self) -> &Arc<Digest> {
+        if std::mem::take(&mut self.memory.news.beacons) {
+            self.digest = Arc::new(self.summarise());
+        }
+        &self.digest
+    }
+
+    /// `sent` is the cycle in which the digest was sent. It never replaces a later one.
+    pub fn hear_digest(&mut self, from: StationId, sent: Cycle, digest: &Arc<Digest>) {
+        if from != self.id {
+            self.memory.hear_digest(from, sent, digest);
+        }
+    }
+
+    /// Step 3: chooses the holding of the next cycle.
+    pub fn decide(&mut self) {
+        let before = self.survey;
+        if std::mem::take(&mut self.memory.news.shape) {
+            self.survey = self.view().survey();
+        }
+        let view = View {
+            id: self.id,
+            settings: &self.settings,
+            receivers: &self.receivers,
+            given: self.given,
+            changed: std::mem::take(&mut self.memory.news.anything),
+            peers: self.memory.peers(),
+            bounds: self.survey.bounds,
+            regrouped: self.survey.rivals != before.rivals,
+        };
+        if !self.receivers.is_empty() {
+            self.policy.decide(&view, &mut self.chance);
+        }
+    }
+
+    pub(crate) fn view(&self) -> View<'_> {
+        View {
+            id: self.id,
+            settings: &self.settings,
+            receivers: &self.receivers,
+            given: self.given,
+            peers: self.memory.peers(),
+            bounds: self.survey.bounds,
+            changed: true,
+            regrouped: false,
+        }
+    }
+
+    fn summarise(&self) -> Digest {
+        let mut digest = Digest {
+            own: self.beacon.clone(),
+            common: Vec::with_capacity(self.memory.peers().len()),
+            specific: Vec::new(),
+            silent: Vec::new(),
+            common_crowd: 0,
+            specific_crowd: 0,
+            note: self.policy.digest_note(&self.view()),
+        };
+        for peer in self.memory.peers() {
+            let Some(state) = peer.beacon.state else {
+                digest.silent.push(peer.id);
+                continue;
+            };
+            let (set, crowd) = if peer.beacon.receivers.contains(self.id) {
+                (&mut digest.common, &mut digest.common_crowd)
+            } else {
+                (&mut digest.specific, &mut digest.specific_crowd)
+            };
+            set.push(Entry { id: peer.id, state });
+            *crowd = peer.beacon.crowd.max(*crowd);
+        }
+        digest
+    }
+}

@@ -1,0 +1,137 @@
+//! What a station knows when it decides: its rivals, and the bounds that follow from them.
+
+use super::memory::Peer;
+use crate::chance;
+use crate::ids::StationId;
+use crate::message::{Entry, Receivers};
+use crate::settings::Settings;
+use crate::slot::{Resolution, Slot};
+use crate::state::{Channel, State};
+use serde::{Deserialize, Serialize};
+
+/// Theorems 3, 6, 8 and 9.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Bounds {
+    pub lower: Resolution,
+    pub upper: Resolution,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Survey {
+    pub bounds: Bounds,
+    /// The station and its rivals, counted.
+    pub crowd: u32,
+    /// A hash of who they are.
+    pub rivals: u64,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct View<'a> {
+    pub id: StationId,
+    pub settings: &'a Settings,
+    pub receivers: &'a Receivers,
+    /// The resolution handed down under the clique rule.
+    pub given: Option<Resolution>,
+    pub peers: &'a [Peer],
+    pub bounds: Bounds,
+    /// Whether any message, sent or heard, differs from the last cycle's.
+    pub changed: bool,
+    /// Whether a rival has come or gone since the last cycle.
+    pub regrouped: bool,
+}
+
+/// A station that this one could collide with.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Rival {
+    pub id: StationId,
+    pub state: State,
+    /// One of the two listens to the other, so another channel is no way out.
+    pub half_duplex: bool,
+}
+
+impl Rival {
+    pub fn clashes_with(self, state: State) -> bool {
+        (self.half_duplex || self.state.channel == state.channel)
+            && self.state.slot.overlaps(state.slot)
+    }
+}
+
+impl View<'_> {
+    /// Whether `peer` sends to this station or this station to it.
+    fn converses_with(&self, peer: &Peer) -> bool {
+        self.receivers.contains(peer.id) || peer.beacon.receivers.contains(self.id)
+    }
+
+    /// Every rival, once for each message that names it. Under broadcast they are the stations
+    /// within two hops.
+    pub fn rivals(&self) -> impl Iterator<Item = Rival> {
+        self.peers.iter().flat_map(move |peer| {
+            let state = peer.beacon.state.filter(|_| self.converses_with(peer));
+            let near = state.map(|state| Rival { id: peer.id, state, half_duplex: true });
+            // We spoil whoever sends to the peer. If we send to it too, all its peers spoil us.
+            let (common, specific): (&[Entry], &[Entry]) = match &peer.digest {
+                Some(d) if self.receivers.contains(peer.id) => (&d.common, &d.specific),
+                Some(d) => (&d.common, &[]),
+                None => (&[], &[]),
+            };
+            let far = common.iter().chain(specific).filter(move |entry| entry.id != self.id);
+            near.into_iter().chain(far.map(|&Entry { id, state }| Rival {
+                id,
+                state,
+                half_duplex: false,
+            }))
+        })
+    }
+
+    /// The states at `resolution` that clash with no rival.
+    pub fn idle(&self, resolution: Resolution) -> Vec<State> {
+        let (channels, slots) = (self.settings.channels.get(), resolution.slot_count());
+        let all = u64::MAX >> (64 - channels);
+        let mut busy = vec![0_u64; slots as usize];
+        self.rivals().for_each(|rival| {
+            let own = 1_u64.checked_shl(rival.state.channel.0.into()).unwrap_or(0);
+            for index in rival.state.slot.indices_at(resolution) {
+                busy[index as usize] |= if rival.half_duplex { all } else { own };
+            }
+        });
+        let mut idle = Vec::new();
+        for (index, busy) in (0..).zip(busy) {
+            let slot = Slot::new(resolution, index);
+            let free = (0..channels).filter(|channel| busy >> channel & 1 == 0);
+            idle.extend(free.map(|channel| State { channel: Channel(channel as u8), slot }));
+        }
+        idle
+    }
+
+    pub(super) fn survey(&self) -> Survey {
+        if self.receivers.is_empty() {
+            return Survey::default();
+        }
+        let mut rivals = Vec::with_capacity(self.peers.len().pow(2).min(4_096));
+        self.rivals().for_each(|rival| rivals.push(rival.id.0));
+        rivals.sort_unstable();
+        rivals.dedup();
+        let crowd = rivals.len() as u32 + 1;
+
+        let mut largest_crowd = crowd;
+        for peer in self.peers {
+            let near = if self.converses_with(peer) { peer.beacon.crowd } else { 0 };
+            let far = peer.digest.as_ref().map_or(0, |digest| {
+                let specific = self.receivers.contains(peer.id).then_some(digest.specific_crowd);
+                digest.common_crowd.max(specific.unwrap_or(0))
+            });
+            largest_crowd = largest_crowd.max(near).max(far);
+        }
+        let mut largest_group = 1;
+        self.for_each_voter(|voter| largest_group = largest_group.max(voter.size()));
+
+        Survey {
+            bounds: Bounds {
+                lower: Resolution::for_group(largest_group, self.settings.channels.get()),
+                upper: Resolution::holding(largest_crowd),
+            },
+            crowd,
+            rivals: rivals.iter().fold(0, |sum, &id| sum ^ chance::hash(id.into(), &[])),
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! The paper's protocol: votes with annealing, and refinement where they get stuck.
+
+mod ballot;
+
+use crate::chance::Stream;
+use crate::policy::Policy;
+use crate::settings::{ResolutionRule, Settings};
+use crate::slot::{Resolution, Slot};
+use crate::state::{Holding, State};
+use crate::station::{Bounds, View};
+use ballot::Ballot;
+
+/// In units of `still_cycles`: long enough for a rival to notice that it is stuck and to act.
+const WAIT: u32 = 3;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Vote {
+    state: State,
+    holding: Holding,
+    /// The paper's J.
+    strength: f64,
+    /// Whether the state clashes with no rival. None until the next look.
+    clear: Option<bool>,
+    /// Whether the resolution is one that the rule allows.
+    within_limits: bool,
+    bounds: Bounds,
+    /// Cycles since the view last changed.
+    still: u32,
+    /// Cycles since the rivals or the bounds last changed.
+    steady: u32,
+    /// Cycles since the station was last clear or last refined.
+    troubled: u32,
+    /// Cycles left to sit on a coarser rival.
+    evicting: u32,
+    /// Cycles left to look for a coarser slot.
+    coarsening: u32,
+}
+
+impl Vote {
+    pub(crate) fn new(settings: &Settings) -> Self {
+        Self {
+            state: State::ALONE,
+            holding: State::ALONE.into(),
+            strength: settings.strength.get(),
+            clear: None,
+            within_limits: false,
+            bounds: Bounds::default(),
+            still: 0,
+            steady: 0,
+            troubled: 0,
+            evicting: 0,
+            coarsening: 0,
+        }
+    }
+
+    /// Keeps the clocks, and says whether the station is clear.
+    fn observe(&mut self, view: &View<'_>) -> bool {
+        let settings = view.settings;
+        let count = |cycles: u32, restart| if restart { 0 } else { cycles.saturating_add(1) };
+        self.still = count(self.still, view.changed);
+        self.steady = count(self.steady, view.regrouped || view.bounds != self.bounds);
+        if view.regrouped && settings.reheat {
+            self.strength = settings.strength.get();
+            self.troubled = 0;
+        }
+        let fell = view.bounds.lower < self.bounds.lower || view.bounds.upper < self.bounds.upper;
+        if fell && settings.coarsen {
+            self.coarsening = WAIT * settings.still_cycles.get();
+        }
+        self.bounds = view.bounds;
+
+        let clear = self.clear.filter(|_| !view.changed);
+        let clear = clear.unwrap_or_else(|| !view.rivals().any(|r| r.clashes_with(self.state)));
+        self.clear = Some(clear);
+        self.troubled = count(self.troubled, clear);
+        self.evicting = if clear { 0 } else { self.evicting.saturating_sub(1) };
+        clear
+    }
+
+    fn is_stuck(&self, settings: &Settings) -> bool {
+        let patience = settings.patience.get();
+        self.still >= settings.still_cycles.get() || (patience > 0 && self.troubled >= patience)
+    }
+
+    /// "Dynamically Adjusting the Number of States". None leaves the choice to the votes.
+    fn refine(&mut self, view: &View<'_>, most: Resolution, chance: &mut Stream) -> Option<State> {
+        let settings = view.settings;
+        if !settings.refine || !self.is_stuck(settings) || (settings.coin && chance.coin()) {
+            return None;
+        }
+        self.troubled = 0;
+        let resolution = self.state.slot.resolution();
+        if let Some(idle) = chance.pick(&view.idle(resolution)) {
+            return Some(idle);
+        }
+        if resolution < most {
+            self.strength = settings.strength.get();
+            let channels = settings.channels.get();
+            return Some(State::random_in(Slot::WHOLE, resolution.finer(), channels, chance));
+        }
+        if !settings.evict || settings.resolution != ResolutionRule::Adaptive {
+            return None;
+        }
+        // Were all rivals at their upper bounds, a slot would be idle. So the coarsest is not, and
+        // it will refine only if it collides.
+        let coarsest = view.rivals().map(|rival| rival.state.slot.resolution()).min()?;
+        let states = view.rivals().map(|rival| rival.state);
+        let victims: Vec<State> = states.filter(|s| s.slot.resolution() == coarsest).collect();
+        let victim = chance.pick(&victims).filter(|_| coarsest < resolution)?;
+        self.evicting = WAIT * settings.still_cycles.get();
+        Some(State {
+            channel: victim.channel,
+            ..State::random_in(victim.slot, resolution, 1, chance)
+        })
+    }
+
+    /// The coarsest idle slot down to `least`, around the present one if possible. Rivals have the
+    /// same wish at the same time, hence the coin.
+    fn coarsen(
+        &mut self,
+        view: &View<'_>,
+        least: Resolution,
+        chance: &mut Stream,
+    ) -> Option<State> {
+        self.coarsening -= 1;
+        if chance.coin() {
+            return None;
+        }
+        (least.bits()..self.state.slot.resolution().bits()).find_map(|bits| {
+            let idle = view.idle(Resolution::clamped(bits));
+            idle.iter()
+                .copied()
+                .find(|idle| idle.overlaps(self.state))
+                .or_else(|| chance.pick(&idle))
+        })
+    }
+}
+
+/// The coarsest and the finest resolution that the rule allows.
+fn limits(view: &View<'_>) -> (Resolution, Resolution) {
+    let Bounds { lower, upper } = view.bounds;
+    let only = match view.settings.resolution {
+        ResolutionRule::Adaptive => return (lower, upper.max(lower)),
+        ResolutionRule::Lower => lower,
+        ResolutionRule::Upper => upper,
+        ResolutionRule::Clique => view.given.unwrap_or(upper),
+    };
+    (only, only)
+}
+
+impl Policy for Vote {
+    fn holding(&self) -> &Holding {
+        &self.holding
+    }
+
+    fn decide(&mut self, view: &View<'_>, chance: &mut Stream) {
+        let settings = view.settings;
+        let clear = self.observe(view);
+        let (least, most) = limits(view);
+        let resolution = self.state.slot.resolution();
+        // Bounds are too low while news is on its way, so nobody coarsens before they are steady.
+        let steady = self.steady >= settings.still_cycles.get();
+        if resolution <= least {
+            self.coarsening = 0;
+        }
+
+        let next = if resolution < least || (resolution > most && steady) {
+            let allowed = resolution.clamp(least, most);
+            let next = State::random_in(self.state.slot, allowed, settings.channels.get(), chance);
+            Some(if clear { State { channel: self.state.channel, ..next } } else { next })
+        } else if clear {
+            (self.coarsening > 0 && steady).then(|| self.coarsen(view, least, chance)).flatten()
+        } else if self.evicting > 0 {
+            None
+        } else {
+            let refined = self.refine(view, most, chance);
+            refined.or_else(|| Ballot::count(view, self.state).draw(self.strength, chance))
+        };
+        if let Some(next) = next {
+            // A rival's channel comes from a message, and may be one that does not exist.
+            let channel = next.channel.0.min((settings.channels.get() - 1) as u8);
+            self.place(State { channel: crate::Channel(channel), ..next });
+        }
+        self.within_limits = (least..=most).contains(&self.state.slot.resolution());
+        self.strength = (self.strength * settings.gamma.get()).min(settings.max_strength.get());
+    }
+
+    fn is_content(&self) -> bool {
+        self.clear == Some(true) && self.within_limits && self.coarsening == 0
+    }
+
+    fn place(&mut self, state: State) {
+        if state != self.state {
+            self.state = state;
+            self.holding = state.into();
+            self.clear = None;
+        }
+    }
+
+    fn scramble(&mut self, settings: &Settings, chance: &mut Stream) {
+        let wait = WAIT * settings.still_cycles.get();
+        self.strength = libm::pow(settings.max_strength.get(), chance.unit());
+        self.clear = None;
+        self.troubled = chance.below(wait);
+        self.evicting = chance.below(wait);
+    }
+}
