@@ -85,10 +85,15 @@ fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
     (encoding.output_encoding() != UTF_8).then_some(encoding)
 }
 
-/// Whether as many lines are UTF-8 beyond ASCII as are not UTF-8. Few lines are so by chance.
+/// Whether UTF-8 beyond ASCII outweighs the faults. Little of a code page is valid by chance.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let lines = bytes.split(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
-    lines.map(|line| if std::str::from_utf8(line).is_ok() { 1 } else { -1 }).sum::<i64>() >= 0
+    let by_line = lines.map(|line| if std::str::from_utf8(line).is_ok() { 1 } else { -1 });
+    let by_letter = bytes.utf8_chunks().map(|chunk| {
+        let letters = chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        letters as i64 - 3 * chunk.invalid().len() as i64
+    });
+    by_line.sum::<i64>() >= 0 || by_letter.sum::<i64>() >= 0
 }
 
 /// The detector needs prose. A few accents in short ids are far more often Western than not.

@@ -16,6 +16,8 @@ pub const NESTING: usize = 100;
 pub const ID_BYTES: usize = 1_024;
 /// Of a table; also the keys of one JSON object.
 pub const COLUMNS: usize = 4_096;
+/// Of one line of a table.
+pub const LINE_BYTES: usize = 1 << 20;
 /// Of one XML element. The parser compares each with each.
 pub const XML_ATTRIBUTES: usize = 256;
 /// Opening and closing tags of one XML file, which is held as a tree.

@@ -101,6 +101,7 @@ fn broken_json_is_refused_at_its_line() {
     input("{\"links\": [\n\n{\"source\": 1}]}").refused(3, "no `target`");
     input("{\"links\": [\n[1, null]]}").refused(2, "id is empty");
     input("{\"links\": [], \"nodes\": [\n{\"x\": 1}]}").refused(2, "no `id`");
+    input("{\"links\":\n/* /* []}").refused(2, "not closed");
     input("{\"links\":\n7}").refused(2, "a list");
     input("{\"links\": [[1, 2]],\n\"links\": []}").refused(2, "two values");
     input("{\"type\": \"FeatureCollection\"}").refused(None, "no list called `links`");

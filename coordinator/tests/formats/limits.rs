@@ -60,6 +60,7 @@ fn a_product_of_subgraphs_is_refused_before_it_is_listed() {
 #[test]
 fn long_ids_and_wide_rows_are_refused() {
     input(format!("a b\nb {}\n", "c".repeat(limits::ID_BYTES + 1))).refused(2, "bytes in an id");
+    input(format!("a b\n{}", "c".repeat(limits::LINE_BYTES + 1))).refused(2, "bytes in a line");
     input("a ".repeat(limits::COLUMNS + 1)).refused(1, "columns");
     let attributes: String = (0..=limits::XML_ATTRIBUTES).map(|n| format!(" a{n}=''")).collect();
     input(format!("<graphml{attributes}/>")).refused(1, "attributes");

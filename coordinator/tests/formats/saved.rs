@@ -83,6 +83,7 @@ fn xml_is_read_in_the_encoding_it_declares() {
 #[test]
 fn damaged_text_is_refused() {
     input(b"h\xc3\xbctte a\nh\xfctte b\n").refused(2, "not valid UTF-8");
+    input(b"Ro\xeb S\xc3\xa9f\xc3\xa9\xc3\xa7\n").refused(1, "not valid UTF-8");
     input(b"\xff\xfea\0\n\0b").refused(2, "not valid UTF-16LE");
     input(b"a b\nlonger names\nc\0 d\n").refused(3, "binary");
     input(b"PK\x03\x04rest").refused(None, "save the sheet as CSV");
@@ -101,6 +102,7 @@ fn a_position_table_reads_the_same_as_a_spreadsheet_saves_it() {
         "\"id\",\"x\",\"y\"\n\"a\",\"1,5\",\"-2\"\n\"b\", \"3\" ,\"4,25\"\n",
         "Survey of the lab, 2nd floor,,\n,,\nID,X [m],Y [m]\na,1.5,-2\n,,\nb,3,4.25,,\n",
         "Lab survey\nY,Remark,Node ID,pos_x\n-2,\"two\nlines\",a,1.5\n4.25,,b,3\n",
+        "id,x,y\n,[m],[m]\na,1.5,-2\nb,3,4.25\nTotal,4.5,2.25\n",
         ",x,y\na,1.5,-2\nb,3,4.25\n",
         ",,id,x,y,z\n,,a,1.5,-2,\n,,b,3,4.25,\n",
         "id,x,y\na,1.5,-2\nid,x,y\nb,+3,425e-2 # late\n",

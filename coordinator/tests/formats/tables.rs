@@ -14,6 +14,12 @@ fn repeats_and_self_loops_are_dropped_with_a_note() {
 }
 
 #[test]
+fn a_row_that_passes_for_a_comment_is_noted() {
+    input("#N/A,a\n# a, b\na,b\n").links("a-b").notes("1 row starting with #");
+    input("id,x,y\n#7,0,0\na,1,1\n").range(1.0).notes("1 row starting with #");
+}
+
+#[test]
 fn ids_stay_text() {
     input("007 7\n7 1e3\n").named("a.edges").stations(&["007", "7", "1e3"]);
     input("Old Town,Room #3\n\"a,\"\"b\"\"\",Old Town\n")
@@ -138,6 +144,8 @@ fn a_bad_coordinate_is_refused_at_its_line() {
     input("id,x,y\nb,n/a,n/a\n").range(1.0).refused(2, "`n/a`");
     input("id,x,y,z\na,0,0,1\nb,1,1\n").range(1.0).refused(3, "z is missing");
     input("id,x,y\na,1,5,2,5\n").range(1.0).refused(2, "5 fields");
+    input("id,floor,latitude\na,1,5.5\n").range(1.0).refused(1, "one coordinate");
+    input("id,x,y\na,-,-\nb,1,1\n").range(1.0).refused(2, "`-`");
     input("id,x,y,x\na,1,5,2\n").range(1.0).refused(2, "two columns");
     input("a 1 2 3 4 5\nb 1 2 3 4 5\n").range(1.0).refused(1, "add a header");
 }

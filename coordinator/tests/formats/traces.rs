@@ -38,10 +38,11 @@ fn k7_times_may_be_written_in_several_ways_and_out_of_order() {
 #[test]
 fn broken_k7_is_refused_at_its_line() {
     input(format!("{K7}2024-02-30 00:00:00,a,b,11,1\n")).refused(3, "datetime is");
+    input(format!("{K7}43111.689,a,b,11,1\n")).refused(3, "datetime is");
     input(format!("{K7}01/02/2024 00:00,a,b,11,1\n")).refused(3, "datetime is");
-    input(format!("{K7}0,a,b,11,1\n1,a,b,11,85\n")).refused(4, "0 to 1");
-    input(format!("{K7}0,a,b,11,NaN\n")).refused(3, "finite");
-    input(format!("{K7}0,a,b,11,0\n")).refused(None, "no station ever hears");
+    input(format!("{K7}2024-01-01,a,b,11,1\n1700000000,a,b,11,85\n")).refused(4, "0 to 1");
+    input(format!("{K7}2024-01-01,a,b,11,NaN\n")).refused(3, "finite");
+    input(format!("{K7}2024-01-01,a,b,11,0\n")).refused(None, "no station ever hears");
 }
 
 #[test]

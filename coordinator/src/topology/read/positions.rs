@@ -3,10 +3,14 @@
 use super::degrees::{self, Resemblance};
 use super::network::Network;
 use super::number::{self, DecimalMarks};
-use super::table::{Layout, Table};
+use super::table::{Layout, Row, Table};
+use super::wording::tally;
 use super::{Result, Source};
 use crate::error::InputError;
 use crate::topology::{Space, Topology};
+
+const UNITS: [&str; 10] = ["-", "m", "km", "cm", "mm", "metres", "meters", "°", "deg", "degrees"];
+const TOTALS: [&str; 5] = ["total", "totals", "grand total", "summe", "gesamt"];
 
 pub(super) fn read(source: &Source) -> Result<Topology> {
     let table = Table::open(source)?;
@@ -15,7 +19,12 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
     network.space = space;
     network.notes = [table.notes.clone(), notes].concat();
     let mut marks = DecimalMarks::default();
+    let mut remarks = 0;
     table.each_row(|row| {
+        if is_remark(&table, row, &axes) {
+            remarks += 1;
+            return Ok(());
+        }
         table.check_width(row)?;
         let mut point = [0.0; 3];
         if space == Space::Sphere {
@@ -32,6 +41,7 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
         }
         .map(drop)
     })?;
+    network.notes.extend(tally("skipped", remarks, "row", "of units or totals"));
     marks.check(table.has_semicolons())?;
     let range =
         source.range(if space == Space::Sphere { "places in degrees" } else { "positions" })?;
@@ -55,4 +65,19 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
         }
     }
     Ok(topology)
+}
+
+/// Units below the header, or a spreadsheet's sums.
+fn is_remark(table: &Table, row: &Row, axes: &[usize]) -> bool {
+    let among = |words: &[&str], field: &str| {
+        let field = field.trim_matches(['(', ')', '[', ']', ':']);
+        words.iter().any(|word| word.eq_ignore_ascii_case(field))
+    };
+    let is_unit = |column| among(&UNITS, row.field(column));
+    // An id beside dashes is a station without a position.
+    let units =
+        || (0..row.fields.len()).all(|column| is_unit(column) || row.field(column).is_empty());
+    let below_header = table.header.is_some() && row.line == table.sample[0].line;
+    (below_header && axes.iter().all(|&axis| is_unit(axis)) && units())
+        || among(&TOTALS, row.field(0))
 }

@@ -2,12 +2,13 @@
 
 use super::number;
 
-/// Seconds since 1970, from a number or a date with the year first.
+/// Seconds since 1970, from Unix time or a date with the year first.
 ///
 /// K7 files have `2018-01-11T16:32:22.0`, `2018-01-11 16:32:22` and `2018.01.11_16.32.22`.
 pub(super) fn seconds(text: &str) -> Option<f64> {
     if let Some(seconds) = number::parse(text) {
-        return (seconds.abs() < 1e15).then_some(seconds);
+        // A smaller number may be a spreadsheet's days, and a larger one milliseconds.
+        return (1e8..1e10).contains(&seconds).then_some(seconds);
     }
     let (date, time) = text.split_once(['T', ' ', '_']).unwrap_or((text, "0:0"));
     let mut date = date.splitn(3, ['-', '/', '.']).map(|part| part.parse::<u16>().ok());

@@ -24,7 +24,16 @@ impl Document {
                 || ["NaN", "Infinity", "-Infinity"].into_iter().find(|w| rest.starts_with(w));
             let (length, is_comment) = match first {
                 '"' => (escaped::length(rest).unwrap_or(rest.len()), false),
-                '/' if rest.starts_with("/*") => (rest[2..].find("*/").map_or(1, |n| n + 4), true),
+                '/' if rest.starts_with("/*") => {
+                    let line = || line_at(strict.as_bytes(), strict.len());
+                    let unclosed = || {
+                        InputError::at_line(
+                            line(),
+                            "a comment opens here and is not closed; close it",
+                        )
+                    };
+                    (rest[2..].find("*/").ok_or_else(unclosed)? + 4, true)
+                }
                 '/' | '#' if first == '#' || rest.starts_with("//") => {
                     (rest.find('\n').unwrap_or(rest.len()), true)
                 }
@@ -34,7 +43,7 @@ impl Document {
             let token;
             (token, rest) = rest.split_at(length);
             match first {
-                _ if is_comment && token != "/" => strict.extend(token.matches('\n')),
+                _ if is_comment => strict.extend(token.matches('\n')),
                 '\n' => strict.push('\n'),
                 _ if first.is_whitespace() => strict.push(' '),
                 'N' | 'I' | '-' if length > 1 => {
@@ -123,15 +132,11 @@ impl<'a> Value<'a> {
 
     pub(super) fn object(self) -> Result<Object<'a>> {
         self.expect(self.is_object(), "an object in { }")?;
-        let mut fields = Vec::new();
-        self.parts(&mut |key, value| {
-            if fields.len() == limits::COLUMNS {
-                let way_out = "list stations under `nodes` and links under `links`";
-                return Err(self.blame(limits::exceeded(limits::COLUMNS, "keys", way_out)));
-            }
-            fields.extend(key.map(|key| (key.text(), value)));
-            Ok(())
-        })?;
+        let Object(mut fields) = self.fields();
+        if fields.len() > limits::COLUMNS {
+            let way_out = "list stations under `nodes` and links under `links`";
+            return Err(self.blame(limits::exceeded(limits::COLUMNS, "keys", way_out)));
+        }
         fields.sort_by(|a, b| a.0.cmp(&b.0));
         match fields.windows(2).find(|w| w[0].0 == w[1].0 && w[0].1.text != w[1].1.text) {
             Some([_, (key, value)]) => {
@@ -140,6 +145,19 @@ impl<'a> Value<'a> {
             }
             _ => Ok(Object(fields)),
         }
+    }
+
+    /// An object's fields, up to one past the limit.
+    fn fields(self) -> Object<'a> {
+        let mut fields = Vec::new();
+        // The document is well formed and the visit cannot fail.
+        let _ = self.parts(&mut |key, value| {
+            fields.extend(
+                key.filter(|_| fields.len() <= limits::COLUMNS).map(|key| (key.text(), value)),
+            );
+            Ok(())
+        });
+        Object(fields)
     }
 
     fn expect(self, holds: bool, what: &str) -> Result<()> {
@@ -175,7 +193,7 @@ impl<'a> Object<'a> {
 
     /// As [`Self::get`], for an object that may as well be absent.
     pub(super) fn inner(&self, keys: &[&str]) -> Option<Self> {
-        self.get(keys).filter(|value| value.is_object())?.object().ok()
+        self.get(keys).filter(|value| value.is_object()).map(Value::fields)
     }
 }
 

@@ -193,5 +193,10 @@ pub(super) fn planar(node: &Object) -> Option<(Space, Point)> {
 
 /// Each end's transmit quality, as B.A.T.M.A.N. measures it.
 pub(super) fn transmit_quality(link: &Object) -> [Option<f64>; 2] {
-    ["source_tq", "target_tq"].map(|key| link.get(&[key])?.number())
+    ["source_tq", "target_tq"].map(|key| ratio(link, key))
+}
+
+/// NaN if the key holds no number, so that it is counted among the unusable.
+pub(super) fn ratio(link: &Object, key: &str) -> Option<f64> {
+    Some(link.get(&[key])?.number().unwrap_or(f64::NAN))
 }

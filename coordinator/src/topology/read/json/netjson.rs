@@ -43,8 +43,8 @@ pub(super) fn read(mut top: Object, all_links: bool) -> Result<Topology> {
         // OLSR's link quality is what the source hears, and the neighbour's is what it gets across.
         let properties = link.inner(&["properties"]);
         let [out, back] = ["neighbor_link_quality", "link_quality"]
-            .map(|key| properties.as_ref()?.get(&[key])?.number());
-        [out.or_else(|| link.get(&["cost"]).filter(|_| cost_is_ratio)?.number()), back]
+            .map(|key| graph::ratio(properties.as_ref()?, key));
+        [out.or_else(|| graph::ratio(link, "cost").filter(|_| cost_is_ratio)), back]
     };
     let place = |node: &Object| {
         graph::geographic(node).or_else(|| graph::geographic(&node.inner(&["properties"])?))

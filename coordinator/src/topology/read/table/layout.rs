@@ -84,6 +84,13 @@ impl Layout {
     }
 
     fn from_values(table: &Table) -> Result<Self> {
+        let names = ["x", "y", "lat", "latitude", "lon", "lng", "longitude"];
+        if let Some(row) = &table.heading
+            && Header::new(row).column(&names).is_some()
+        {
+            let cause = "the header names one coordinate; name x and y, or latitude and longitude";
+            return Err(InputError::at_line(row.line, cause));
+        }
         let kind = |column| Kind::of(table, column);
         let (texts, mut axes): (Vec<usize>, Vec<usize>) =
             table.used_columns().partition(|&column| kind(column) == Kind::Text);

@@ -22,6 +22,8 @@ pub(super) struct Table<'a> {
     separator: char,
     /// Only a header with known names.
     pub header: Option<Header>,
+    /// The last skipped row, if no header was known.
+    heading: Option<Row<'a>>,
     /// The first rows of data. There is at least one.
     pub sample: Vec<Row<'a>>,
     /// The header's number of fields, or else that of most rows.
@@ -48,16 +50,21 @@ impl<'a> Table<'a> {
             }));
             (header_in_comment(text, separator, &sample[skipped..]), skipped)
         };
-        let last_skipped = sample.drain(..skipped).next_back().map_or(0, |row| row.line);
+        let heading = sample.drain(..skipped).next_back();
+        let last_skipped = heading.as_ref().map_or(0, |row| row.line);
         if sample.is_empty() {
             let (mut rows, mut row) = (Rows::new(text, separator), Row::default());
             while rows.read(&mut row)? && row.line <= last_skipped {}
             return Err(no_stations());
         }
         let width = header.as_ref().map_or_else(|| usual_width(&sample), |h| h.names.len());
+        let above = if header.is_some() { heading.as_ref().unwrap_or(&sample[0]).line } else { 0 };
+        let hidden = rows_behind_a_hash(text.lines().skip(above), separator, width);
+        notes.extend(tally("took", hidden, "row", "starting with # for comments"));
         let ends_in_number = |row: &Row| number::parse(row.field(width - 1)).is_some();
         let is_strict = separator == BLANKS && sample.iter().any(ends_in_number);
-        Ok(Self { text, separator, header, sample, width, is_strict, notes })
+        let heading = heading.filter(|_| header.is_none());
+        Ok(Self { text, separator, header, heading, sample, width, is_strict, notes })
     }
 
     /// Visits the rows of data, and names the line in any error.
@@ -161,6 +168,21 @@ fn starts_with_unknown_header(rows: &[Row]) -> bool {
         && first.fields.iter().all(|field| is_word(field))
         && (0..first.fields.len()).any(numeric)
         && !recurs(first, rows)
+}
+
+/// Rows that were commented out, or that begin with an id such as `#7` or a spreadsheet's `#N/A`.
+fn rows_behind_a_hash<'a>(
+    lines: impl Iterator<Item = &'a str>,
+    separator: char,
+    width: usize,
+) -> usize {
+    let is_row = |rest: &&str| {
+        let mut row = Row::default();
+        rest.starts_with(char::is_alphanumeric)
+            && Rows::new(rest, separator).read(&mut row) == Ok(true)
+            && row.fields.len() == width
+    };
+    lines.filter_map(|line| line.strip_prefix('#')).filter(is_row).count()
 }
 
 /// NumPy, gnuplot and SNAP write the header as a comment above the data.

@@ -50,8 +50,18 @@ impl<'a> Rows<'a> {
     pub(super) fn read(&mut self, row: &mut Row<'a>) -> Result<bool> {
         row.fields.clear();
         while row.fields.is_empty() && !self.rest.is_empty() {
+            let blank = self.rest.bytes().take_while(|&byte| byte == b'\n').count();
+            (self.rest, self.line) = (&self.rest[blank..], self.line + blank);
             row.line = self.line;
             let line = self.rest.split('\n').next().unwrap_or_default();
+            if line.len() > limits::LINE_BYTES {
+                let error = limits::exceeded(
+                    limits::LINE_BYTES,
+                    "bytes in a line",
+                    "put one entry on each",
+                );
+                return Err(on_line(row.line)(error));
+            }
             // Excel reads and writes `sep=;` as a first line.
             let hint = self.line == 1 && line.starts_with("sep=");
             if !hint && comment(line).is_none() {
