@@ -1,5 +1,6 @@
 //! A network as a file or a generator describes it, before any event.
 
+pub mod generate;
 pub mod limits;
 pub mod motion;
 pub mod read;

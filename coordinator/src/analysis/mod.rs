@@ -1,0 +1,4 @@
+//! What can be said of a network with a global view, to set beside what the stations achieve.
+
+pub mod aloha;
+pub mod bounds;

@@ -1,0 +1,200 @@
+//! `result.json`: the last cycle of a run. Later releases add fields and keep the old ones.
+
+use crate::analysis::aloha::Aloha;
+use crate::error::InputError;
+use crate::judge::Collision;
+use crate::name::Name;
+use crate::record::Recovery;
+use crate::text;
+use crate::topology::{Point, Space, limits};
+use serde::{Deserialize, Serialize};
+use slotmesh_proto::wire::Tally;
+use slotmesh_proto::{Bounds, Holding, Protocol};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+/// The newest result format that this release reads, and the one it writes.
+pub const FORMAT: u32 = 1;
+/// The most collisions, changes or faults that a result lists.
+pub const LISTED: usize = 10_000;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub format: u32,
+    pub seed: u64,
+    pub protocol: Protocol,
+    pub channels: u32,
+    pub cycles: u32,
+    pub ending: Ending,
+    /// The first cycle from which nothing collides to the end.
+    pub converged_at: Option<u32>,
+    /// The paper's: the first cycle from which no state changes to the end.
+    pub convergence_time: u32,
+    /// The paper's: the stations that do not collide, in percent.
+    pub convergence_percentage: f64,
+    /// Stations.
+    pub colliding: usize,
+    pub half_duplex: usize,
+    pub hidden_terminal: usize,
+    /// Stations whose last report is missing.
+    pub unknown: usize,
+    pub throughput: f64,
+    /// Over all cycles. It is the figure to take for ALOHA.
+    pub mean_throughput: f64,
+    /// The theorems' least and most.
+    pub throughput_bounds: [f64; 2],
+    /// The best slotted ALOHA on the same graph, in closed form.
+    pub aloha: Aloha,
+    /// Jain's index and the geometric mean of the shares of the stations that send.
+    pub fairness: f64,
+    pub geometric_mean_share: f64,
+    /// Control overhead for each station and cycle, as the paper counts it and as UDP payload.
+    pub paper_bits: f64,
+    pub wire_bytes: f64,
+    pub messages: Tally,
+    /// A hash of every station's state in every cycle.
+    pub fingerprint: String,
+    pub station_count: usize,
+    pub link_count: usize,
+    pub space: Space,
+    pub collisions: Vec<Collision<Name>>,
+    pub changes: Vec<Recovery>,
+    pub faults: Vec<Fault>,
+    /// Stations that have left, or have yet to enter.
+    pub absent: Vec<Name>,
+    pub stations: Vec<StationOutcome>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StationOutcome {
+    pub id: Name,
+    #[serde(default)]
+    pub peers: Vec<Name>,
+    #[serde(default)]
+    pub receivers: Vec<Name>,
+    /// Stations that it hears but that do not hear it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub overhears: Vec<Name>,
+    /// The guaranteed one comes first.
+    pub slots: Holding,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub position: Option<Point>,
+    /// On its resolution.
+    #[serde(default)]
+    pub bounds: Bounds,
+    /// The parts of the cycle in which it sends, is received (summed over receivers) and receives.
+    #[serde(default)]
+    pub share: f64,
+    #[serde(default)]
+    pub delivered: f64,
+    #[serde(default)]
+    pub received: f64,
+    #[serde(default)]
+    pub half_duplex: bool,
+    #[serde(default)]
+    pub hidden_terminal: bool,
+    /// Its last report is missing, so `slots` are the last known.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unknown: bool,
+    /// Control overhead in the last cycle.
+    #[serde(default)]
+    pub paper_bits: u32,
+    #[serde(default)]
+    pub wire_bytes: u32,
+}
+
+/// Why the run ended.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Ending {
+    /// It has not.
+    #[default]
+    Running,
+    Settled,
+    CycleLimit,
+    /// By `ctl` or the dashboard.
+    Stopped,
+    /// By a signal.
+    Interrupted,
+    Failed,
+}
+
+/// Something that befell a station's process.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Fault {
+    pub cycle: u32,
+    pub station: Name,
+    pub kind: FaultKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// Its process ended.
+    Exited,
+    /// It stopped answering.
+    Unresponsive,
+    /// A process took it up again.
+    Rejoined,
+}
+
+impl Outcome {
+    /// Whether the run did its job: no collision is left or hidden, or the protocol is ALOHA.
+    pub fn succeeded(&self) -> bool {
+        !self.protocol.schedules() || self.colliding + self.unknown == 0
+    }
+
+    /// Indented, unless the network is so large that nobody will read it by eye.
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut out = BufWriter::new(out);
+        if self.stations.len() <= LISTED {
+            serde_json::to_writer_pretty(&mut out, self)?;
+        } else {
+            serde_json::to_writer(&mut out, self)?;
+        }
+        writeln!(out)?;
+        out.flush()
+    }
+
+    /// Reads a `result.json`, or the one in a folder.
+    pub fn open(path: &Path) -> Result<Self, InputError> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: u32,
+            #[serde(rename = "stations")]
+            _stations: Option<serde::de::IgnoredAny>,
+        }
+
+        let path = if path.is_dir() { path.join("result.json") } else { path.to_owned() };
+        // The result of a large run is beyond the limit for files from elsewhere.
+        let large = path.metadata().is_ok_and(|file| file.len() > limits::FILE_BYTES as u64);
+        let json = match large {
+            true => std::fs::read_to_string(&path).map_err(|error| {
+                InputError::new(format!("cannot read it: {error}")).in_file(&path)
+            })?,
+            false => text::read(&path)?,
+        };
+        let broken = |error: serde_json::Error| {
+            let message = crate::name::printable(&error.to_string());
+            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+            InputError::at_line(error.line(), format!("not a slotmesh result: {cause}"))
+                .in_file(&path)
+        };
+        let cause = match serde_json::from_str(&json).map_err(broken)? {
+            Versioned { format: FORMAT, _stations: Some(_) } => {
+                return serde_json::from_str(&json).map_err(broken);
+            }
+            Versioned { format: FORMAT, .. } => "not a slotmesh result: it has no stations".into(),
+            Versioned { format, .. } => {
+                format!("result format {format} is unknown to this slotmesh; upgrade it")
+            }
+        };
+        Err(InputError::new(cause).in_file(&path))
+    }
+}

@@ -1,0 +1,123 @@
+//! The `--out` folder: the result, its history, and all that is needed to repeat the run.
+
+use super::staging::Staging;
+use crate::error::{Error, InputError};
+use crate::plan::Plan;
+use crate::record::Recovery;
+use crate::session::{Finished, Observer, Scene};
+use serde::Serialize;
+use std::fs::{self, File};
+use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
+
+/// Tells a scenario that slotmesh may replace from one that a user wrote.
+const SCENARIO_MARK: &str = "# Written by slotmesh to repeat the run beside it.\n";
+/// Files that only some runs write. Those of an earlier run would mislead.
+const OPTIONAL: [&str; 1] = ["changes.csv"];
+
+/// Nothing in the folder changes until [`commit`](Self::commit).
+#[derive(Debug)]
+pub struct Folder {
+    path: PathBuf,
+    /// The topology file's name here, and its bytes.
+    input: Option<(String, Vec<u8>)>,
+    cycles: Table,
+    changes: Table,
+}
+
+/// A CSV file that grows with the run, on disk and without a name until the end.
+#[derive(Debug)]
+struct Table {
+    name: &'static str,
+    rows: u64,
+    writer: csv::Writer<File>,
+}
+
+impl Table {
+    fn new(folder: &Path, name: &'static str) -> io::Result<Self> {
+        Ok(Self { name, rows: 0, writer: csv::Writer::from_writer(tempfile::tempfile_in(folder)?) })
+    }
+
+    fn push(&mut self, row: &impl Serialize) -> Result<(), Error> {
+        self.rows += 1;
+        self.writer
+            .serialize(row)
+            .map_err(|error| Error::io(format!("write {}", self.name))(error.into()))
+    }
+
+    fn stage(self, staging: &mut Staging) -> io::Result<()> {
+        if self.rows == 0 {
+            return Ok(());
+        }
+        let mut file = self.writer.into_inner().map_err(csv::IntoInnerError::into_error)?;
+        file.rewind()?;
+        staging.add(self.name, |out| io::copy(&mut file, out).map(drop))
+    }
+}
+
+impl Folder {
+    /// Makes the folder, and so finds out before the run whether it can be written.
+    pub fn create(path: &Path, plan: &Plan) -> Result<Self, InputError> {
+        let input = plan.scenario.topology.file.as_deref().zip(plan.input.clone());
+        let open = || {
+            fs::create_dir_all(path)?;
+            Ok(Self {
+                path: path.to_owned(),
+                input: input.map(|(file, bytes)| (copy_name(file), bytes)),
+                cycles: Table::new(path, "cycles.csv")?,
+                changes: Table::new(path, "changes.csv")?,
+            })
+        };
+        open().map_err(|error: io::Error| {
+            InputError::new(format!("cannot write results here: {error}; choose another --out"))
+                .in_file(path)
+        })
+    }
+
+    /// Replaces the earlier result, whole. Gives the path of the scenario that repeats the run.
+    pub fn commit(self, finished: &Finished) -> Result<PathBuf, Error> {
+        let mut scenario = finished.scenario.clone();
+        scenario.topology.file = self.input.as_ref().map(|(name, _)| name.into());
+        let toml = scenario.to_toml()?;
+        let free = ["scenario.toml"].into_iter().find(|name| !is_users(&self.path.join(name)));
+        let scenario_name = free.unwrap_or("scenario.repeat.toml");
+
+        let failed = Error::io(format!("write the results to {}", self.path.display()));
+        let write = || {
+            let mut staging = Staging::new(&self.path)?;
+            if let Some((name, bytes)) = &self.input {
+                staging.add(name, |out| out.write_all(bytes))?;
+            }
+            staging.add(scenario_name, |out| write!(out, "{SCENARIO_MARK}{toml}"))?;
+            self.cycles.stage(&mut staging)?;
+            self.changes.stage(&mut staging)?;
+            staging.add("result.json", |out| finished.outcome.write_json(out))?;
+            staging.commit(&OPTIONAL)
+        };
+        write().map_err(failed)?;
+        Ok(self.path.join(scenario_name))
+    }
+}
+
+impl Observer for Folder {
+    fn cycle(&mut self, scene: &Scene<'_>) -> Result<(), Error> {
+        self.cycles.push(scene.record())
+    }
+
+    fn recovery(&mut self, recovery: &Recovery) -> Result<(), Error> {
+        self.changes.push(recovery)
+    }
+}
+
+/// The prefix keeps the copy apart from the other files, and from the original.
+fn copy_name(file: &Path) -> String {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    let tail = name.ceil_char_boundary(name.len().saturating_sub(200));
+    format!("input-{}", name[tail..].trim_start_matches("input-"))
+}
+
+fn is_users(scenario: &Path) -> bool {
+    let mut start = [0; SCENARIO_MARK.len()];
+    let read = File::open(scenario).and_then(|mut file| file.read_exact(&mut start));
+    scenario.exists() && !(read.is_ok() && start == SCENARIO_MARK.as_bytes())
+}

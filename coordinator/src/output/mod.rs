@@ -1,0 +1,6 @@
+//! What a run leaves behind.
+
+mod folder;
+mod staging;
+
+pub use folder::Folder;

@@ -1,0 +1,107 @@
+//! A scenario with its topology read and its events checked: nothing that starts from here is
+//! refused halfway.
+
+use crate::analysis::aloha;
+use crate::error::InputError;
+use crate::graph::Graph;
+use crate::scenario::{Event, Scenario};
+use crate::world::World;
+use slotmesh_proto::{Cycle, Probability, Protocol};
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+#[derive(Debug)]
+pub struct Plan {
+    pub(crate) scenario: Scenario,
+    /// As it is in cycle 1.
+    pub(crate) world: World,
+    /// Those after cycle 1, in order.
+    pub(crate) events: VecDeque<Event>,
+    /// The bytes of the topology file.
+    pub(crate) input: Option<Vec<u8>>,
+    notes: Vec<String>,
+    most_stations: usize,
+}
+
+impl Plan {
+    pub fn new(scenario: Scenario) -> Result<Self, InputError> {
+        let in_topology = |error: InputError| match &scenario.topology.file {
+            Some(file) => error.in_file(file),
+            None => scenario.blame(&["topology"], error),
+        };
+        let built = scenario.topology.build(scenario.seed);
+        let (mut topology, input) = built.map_err(|error| scenario.blame(&["topology"], error))?;
+        let mut notes = std::mem::take(&mut topology.notes);
+        let mut world = World::new(&scenario, topology)?;
+
+        let mut events: VecDeque<_> = scenario.events.iter().enumerate().collect();
+        events.make_contiguous().sort_by_key(|(_, event)| event.cycle);
+        let apply = |world: &mut World, (place, event): (usize, &Event)| {
+            world.apply(&event.change).map_err(|error| {
+                let change = event.change.to_string();
+                let key = change.split(' ').next().unwrap_or_default();
+                scenario.blame(&["events", &place.to_string(), key], error)
+            })
+        };
+        world.advance(Cycle(1));
+        while let Some(event) = events.pop_front_if(|(_, event)| event.cycle.get() == 1) {
+            apply(&mut world, event)?;
+        }
+        world.commit().map_err(in_topology)?;
+
+        let mut most_stations = world.named();
+        if !events.is_empty() {
+            let mut rehearsal = world.clone();
+            for &(place, event) in &events {
+                rehearsal.advance(Cycle(event.cycle.get()));
+                apply(&mut rehearsal, (place, event))?;
+            }
+            most_stations = rehearsal.named();
+        }
+        if events.back().is_some_and(|(_, event)| event.cycle > scenario.cycles) {
+            notes.push(format!("events after cycle {} will not happen", scenario.cycles.get()));
+        }
+        if scenario.protocol.name == Protocol::Aloha && scenario.protocol.probability.is_none() {
+            let best = aloha::best(world.graph(), scenario.protocol.channels.get());
+            world.settings_mut().probability = Some(Probability::clamped(best.probability));
+        }
+        let events = events.into_iter().map(|(_, event)| event.clone()).collect();
+        Ok(Self { scenario, world, events, input, notes, most_stations })
+    }
+
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    /// The network in cycle 1.
+    pub fn graph(&self) -> &Arc<Graph> {
+        self.world.graph()
+    }
+
+    /// The network in `cycle`, with the events and motion until then.
+    pub fn graph_at(&self, cycle: u32) -> Result<Arc<Graph>, InputError> {
+        let mut world = self.world.clone();
+        let mut events = self.events.iter().peekable();
+        for now in 2..=cycle {
+            if events.peek().is_none() && !world.is_under_way() {
+                break;
+            }
+            world.advance(Cycle(now));
+            while let Some(event) = events.next_if(|event| event.cycle.get() == now) {
+                world.apply(&event.change)?;
+            }
+        }
+        world.commit()?;
+        Ok(world.graph().clone())
+    }
+
+    /// What was dropped, added or assumed, as short clauses.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// All the stations that the scenario ever names. That many nodes are enough for it.
+    pub fn most_stations(&self) -> usize {
+        self.most_stations
+    }
+}

@@ -1,0 +1,189 @@
+//! What can happen to a network, from a scenario, `ctl` or the dashboard alike.
+
+use super::{Cycles, keys};
+use crate::error::InputError;
+use crate::name::{Name, printable};
+use crate::topology::Point;
+use serde::{Deserialize, Deserializer, Serialize, de};
+use slotmesh_proto::{Channel, LinkModel, Probability, Slot};
+use std::fmt;
+
+/// A change, and the first cycle for which it holds. Those of cycle 1 set the scene.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Event {
+    pub cycle: Cycles,
+    #[serde(flatten)]
+    pub change: Change,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Change {
+    LinkUp([Name; 2]),
+    LinkDown([Name; 2]),
+    /// The second hears the first.
+    OneWayUp([Name; 2]),
+    /// The second no longer hears the first.
+    OneWayDown([Name; 2]),
+    #[serde(deserialize_with = "id_or_table")]
+    Join(Arrival),
+    Leave(Name),
+    Move {
+        station: Name,
+        to: Position,
+    },
+    /// Cuts these stations off from all others.
+    Partition(Vec<Name>),
+    /// Undoes every partition.
+    Heal(bool),
+    Receivers {
+        station: Name,
+        to: Vec<Name>,
+    },
+    /// Of all links.
+    Loss(Probability),
+    LinkLoss {
+        from: Name,
+        to: Name,
+        loss: Probability,
+    },
+    LinkModel(LinkModel),
+    Scramble(Targets),
+    /// Puts a station into a state.
+    Place {
+        station: Name,
+        slot: Slot,
+        #[serde(default)]
+        channel: Channel,
+    },
+}
+
+/// A station that joins. One that left before finds its links as they were.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Arrival {
+    pub station: Name,
+    pub at: Option<Position>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub peers: Vec<Name>,
+}
+
+/// One to three finite coordinates. On the sphere, longitude comes before latitude.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<f64>")]
+pub struct Position(Point);
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "give a station, a list of stations, or true for all")]
+pub enum Targets {
+    All(bool),
+    One(Name),
+    Several(Vec<Name>),
+}
+
+impl Event {
+    pub fn new(cycle: u32, change: Change) -> Self {
+        Self { cycle: Cycles::clamped(cycle), change }
+    }
+}
+
+impl Change {
+    /// From the line that an event would have in a scenario, such as `leave = "a"`.
+    pub fn parse(toml: &str) -> Result<Self, InputError> {
+        toml::from_str(toml).map_err(|error| InputError::new(keys::explain(error.message())))
+    }
+}
+
+impl From<Name> for Arrival {
+    fn from(station: Name) -> Self {
+        Self { station, at: None, peers: Vec::new() }
+    }
+}
+
+impl Position {
+    pub fn get(self) -> Point {
+        self.0
+    }
+}
+
+impl TryFrom<Vec<f64>> for Position {
+    type Error = &'static str;
+
+    fn try_from(given: Vec<f64>) -> Result<Self, Self::Error> {
+        if !(1..=3).contains(&given.len()) || !given.iter().all(|axis| axis.is_finite()) {
+            return Err("a position is one to three finite numbers, such as [1.5, 2]");
+        }
+        Ok(Self(std::array::from_fn(|axis| given.get(axis).copied().unwrap_or(0.0))))
+    }
+}
+
+/// As a scenario would write it.
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (key, value) in toml::Table::try_from(self).unwrap_or_default() {
+            write!(f, "{key} = {}", printable(&value.to_string()))?;
+        }
+        Ok(())
+    }
+}
+
+fn id_or_table<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arrival, D::Error> {
+    let value = serde_json::Value::deserialize(deserializer)?;
+    let arrival = if value.is_object() {
+        Arrival::deserialize(value)
+    } else {
+        Name::deserialize(value).map(Into::into)
+    };
+    arrival.map_err(de::Error::custom)
+}
+
+/// By hand, because serde's `flatten` would let unknown keys pass and lose the lines of errors.
+impl<'de> Deserialize<'de> for Event {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(EventTable)
+    }
+}
+
+struct EventTable;
+
+impl<'de> de::Visitor<'de> for EventTable {
+    type Value = Event;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a table with a cycle and one change")
+    }
+
+    fn visit_map<A: de::MapAccess<'de>>(self, mut map: A) -> Result<Event, A::Error> {
+        let (mut cycle, mut change) = (None, None);
+        while let Some(key) = map.next_key::<String>()? {
+            if key == "cycle" {
+                cycle = Some(map.next_value()?);
+            } else if strsim::damerau_levenshtein(&key.to_lowercase(), "cycle") <= 1 {
+                return Err(de::Error::unknown_field(&key, &["cycle"]));
+            } else if change.replace(map.next_value_seed(Named(key))?).is_some() {
+                return Err(de::Error::custom("an event has one change; give each its own table"));
+            }
+        }
+        let unchanged =
+            || de::Error::custom("this event changes nothing; add a key such as link_up");
+        Ok(Event {
+            cycle: cycle.ok_or_else(|| de::Error::missing_field("cycle"))?,
+            change: change.ok_or_else(unchanged)?,
+        })
+    }
+}
+
+/// The value of the change with this name.
+struct Named(String);
+
+impl<'de> de::DeserializeSeed<'de> for Named {
+    type Value = Change;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Change, D::Error> {
+        let entry = (self.0, serde_json::Value::deserialize(deserializer)?);
+        Change::deserialize(serde_json::Value::from_iter([entry])).map_err(de::Error::custom)
+    }
+}

@@ -1,0 +1,144 @@
+//! Everything that a result depends on, as a TOML file gives it.
+
+mod event;
+mod keys;
+mod network;
+mod period;
+mod source;
+
+pub use event::{Arrival, Change, Event, Position, Targets};
+pub use network::Network;
+pub use period::Period;
+
+use crate::error::InputError;
+use crate::name::Name;
+use crate::text;
+use serde::{Deserialize, Serialize};
+use slotmesh_proto::{Count, LinkModel, Probability, Real, Settings};
+use source::Source;
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+/// The newest scenario format that this release reads.
+const FORMAT: u32 = 1;
+
+pub type Cycles = Count<1, 2_000_000_000>;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Scenario {
+    format: Count<1, FORMAT>,
+    pub seed: u64,
+    /// The most that a run lasts.
+    pub cycles: Cycles,
+    /// Whether to go on once the network has settled.
+    pub full: bool,
+    /// The cycles without collision or change after which the network counts as settled.
+    pub settle: Count<1, 1_000_000>,
+    /// The period of the real-time clock. Without it the clock is lock-step.
+    pub cycle_time: Option<Period>,
+    pub topology: Network,
+    pub protocol: Settings,
+    pub traffic: Traffic,
+    pub link: LinkModel,
+    pub motion: Option<Waypoint>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub events: Vec<Event>,
+    #[serde(skip)]
+    source: Option<Arc<Source>>,
+}
+
+/// Who sends to whom. With neither key set, all broadcast.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Traffic {
+    /// The paper's q: the chance that a peer is a receiver.
+    pub multicast: Option<Probability>,
+    /// These stations' receivers, whatever `multicast` would draw.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub receivers: BTreeMap<Name, Vec<Name>>,
+}
+
+/// Random-waypoint motion inside the box that the stations start in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Waypoint {
+    /// Distance in one cycle.
+    pub speed: Real<0, 1_000_000_000>,
+    /// Each leg's speed is drawn between this and `speed`.
+    pub min_speed: Option<Real<0, 1_000_000_000>>,
+    /// Cycles spent at each waypoint.
+    pub pause: Option<Count<0, 2_000_000_000>>,
+    /// The last cycle in which stations move.
+    pub until: Option<Cycles>,
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            format: Count::clamped(FORMAT),
+            seed: 1,
+            cycles: Count::clamped(2_000),
+            full: false,
+            settle: Count::clamped(10),
+            cycle_time: None,
+            topology: Network::default(),
+            protocol: Settings::default(),
+            traffic: Traffic::default(),
+            link: LinkModel::default(),
+            motion: None,
+            events: Vec::new(),
+            source: None,
+        }
+    }
+}
+
+impl Scenario {
+    /// The network of a run that was given no input: about 50 stations.
+    pub fn built_in() -> Self {
+        let mut scenario = Self::default();
+        let poisson = scenario.topology.poisson.insert(Default::default());
+        (poisson.side, poisson.density) = (Real::clamped(4.0), Real::clamped(3.0));
+        scenario
+    }
+
+    /// A scenario if the name ends in `.toml`, and otherwise the defaults on that topology file.
+    pub fn open(path: &Path) -> Result<Self, InputError> {
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+            let mut scenario = Self::default();
+            scenario.topology.file = Some(path.to_owned());
+            return Ok(scenario);
+        }
+        let mut scenario = Self::from_source(Some(path), text::read(path)?)?;
+        if let (Some(file), Some(folder)) = (&mut scenario.topology.file, path.parent()) {
+            *file = folder.join(&*file);
+        }
+        Ok(scenario)
+    }
+
+    /// Paths in `toml` count from the working directory.
+    pub fn parse(toml: &str) -> Result<Self, InputError> {
+        Self::from_source(None, toml.to_owned())
+    }
+
+    fn from_source(path: Option<&Path>, text: String) -> Result<Self, InputError> {
+        let source = Source { path: path.map(Path::to_owned), text };
+        let scenario = source.parse()?;
+        Ok(Self { source: Some(Arc::new(source)), ..scenario })
+    }
+
+    pub fn to_toml(&self) -> Result<String, InputError> {
+        toml::to_string(self).map_err(|error| InputError::new(error.to_string()))
+    }
+
+    /// Points `error` at the line of the key at `path`, unless it already names a file.
+    pub(crate) fn blame(&self, path: &[&str], error: InputError) -> InputError {
+        match &self.source {
+            Some(source) if error.file.is_none() => source.locate(path, error.cause),
+            _ => error,
+        }
+    }
+}

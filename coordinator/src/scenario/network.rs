@@ -1,0 +1,100 @@
+//! A scenario's `[topology]` table.
+
+use crate::error::InputError;
+use crate::name::Name;
+use crate::text;
+use crate::topology::generate::{Grid, Length, Poisson, Star};
+use crate::topology::read::{self, Format};
+use crate::topology::{Links, Topology, limits};
+use serde::{Deserialize, Serialize};
+use slotmesh_proto::Real;
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+const SOURCES: &str = "file, poisson, grid, line, ring, star or links";
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Network {
+    pub file: Option<PathBuf>,
+    pub format: Option<Format>,
+    /// Generators take 1 without it.
+    pub range: Option<Real<0, 4_000_000_000>>,
+    /// Whether a file's cables and tunnels count as links.
+    pub all_links: bool,
+    /// Whether a file's delivery ratios become loss.
+    pub measured_loss: bool,
+    /// How much of a trace passes in one cycle. 1 without it.
+    pub seconds_per_cycle: Option<Real<0, 1_000_000_000>>,
+    pub poisson: Option<Poisson>,
+    pub grid: Option<Grid>,
+    pub line: Option<Length>,
+    pub ring: Option<Length>,
+    pub star: Option<Star>,
+    pub links: Option<Vec<[Name; 2]>>,
+    /// Beside `links`: stations that may have none.
+    pub stations: Option<Vec<Name>>,
+}
+
+impl Network {
+    /// The topology, and the bytes of its file if it has one.
+    pub(crate) fn build(&self, seed: u64) -> Result<(Topology, Option<Vec<u8>>), InputError> {
+        let inline = self.links.is_some() || self.stations.is_some();
+        let generators = [self.poisson.is_some(), self.grid.is_some(), self.line.is_some()];
+        let listed = [self.ring.is_some(), self.star.is_some(), inline];
+        let given = generators.iter().chain(&listed).filter(|&&given| given).count();
+        match given + usize::from(self.file.is_some()) {
+            0 => return Err(InputError::new(format!("no network; give [topology] a {SOURCES}"))),
+            1 => {}
+            _ => return Err(InputError::new(format!("[topology] takes only one of {SOURCES}"))),
+        }
+        let range = self.range.map(Real::get);
+        if let Some(path) = &self.file {
+            let bytes = text::read_bytes(path)?;
+            let options = read::Options { format: self.format, range, all_links: self.all_links };
+            return Ok((read::parse(path, &bytes, &options)?, Some(bytes)));
+        }
+        let reach = range.unwrap_or(1.0);
+        let mut topology = match *self {
+            Self { poisson: Some(poisson), .. } => poisson.generate(seed, reach)?,
+            Self { grid: Some(grid), .. } => grid.generate(reach)?,
+            Self { line: Some(line), .. } => line.line(reach)?,
+            Self { ring: Some(ring), .. } => ring.ring(),
+            Self { star: Some(star), .. } => star.generate(),
+            _ => self.inline()?,
+        };
+        if range.is_some() && listed.contains(&true) {
+            topology.notes.push("the links are listed, so the range is not used".into());
+        }
+        Ok((topology, None))
+    }
+
+    fn inline(&self) -> Result<Topology, InputError> {
+        let links = self.links.as_deref().unwrap_or_default();
+        let (mut names, mut numbers) = (Vec::new(), HashMap::new());
+        for name in self.stations.iter().flatten().chain(links.iter().flatten()) {
+            numbers.entry(name).or_insert_with(|| {
+                names.push(name.clone());
+                names.len() as u32 - 1
+            });
+        }
+        if names.is_empty() {
+            return Err(InputError::new("the network is empty; list a link or a station"));
+        }
+        let ends = links.iter().map(|[a, b]| (numbers[a], numbers[b]));
+        let mut pairs: Vec<_> =
+            ends.filter(|(a, b)| a != b).map(|(a, b)| (a.min(b), a.max(b))).collect();
+        pairs.sort_unstable();
+        pairs.dedup();
+        let dropped = links.len() - pairs.len();
+        let mut topology = Topology::new(names, Links::Listed(pairs));
+        if dropped > 0 {
+            topology.notes.push(format!("dropped {dropped} of the links as repeats or self-loops"));
+        }
+        if topology.names.len() > limits::STATIONS {
+            return Err(limits::exceeded(limits::STATIONS, "stations", "list fewer"));
+        }
+        Ok(topology)
+    }
+}

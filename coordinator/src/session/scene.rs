@@ -1,0 +1,149 @@
+//! A run as its observers see it: they can look, and never reach back.
+
+use super::Status;
+use super::ledger::Ledger;
+use crate::analysis::aloha;
+use crate::engine::Captured;
+use crate::error::Error;
+use crate::judge::{Cause, Collision, Judge};
+use crate::outcome::{Ending, FORMAT, Fault, LISTED, Outcome, StationOutcome};
+use crate::parallel;
+use crate::record::{CycleRecord, Recovery};
+use crate::world::World;
+use slotmesh_proto::wire::Tally;
+
+/// An error ends the run, with the results so far.
+pub trait Observer {
+    /// After each cycle.
+    fn cycle(&mut self, scene: &Scene<'_>) -> Result<(), Error>;
+
+    /// Now and then while the run is paused or paced, with the last cycle's scene.
+    fn idle(&mut self, _scene: &Scene<'_>) {}
+
+    /// When it is known how the network took a change.
+    fn recovery(&mut self, _recovery: &Recovery) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+/// The run after its last whole cycle.
+#[derive(Debug)]
+pub struct Scene<'a> {
+    pub(super) ledger: &'a Ledger,
+    pub(super) world: &'a World,
+    pub(super) status: Status,
+    pub(super) captured: &'a [Captured],
+    pub(super) changes: &'a [Recovery],
+    pub(super) faults: &'a [Fault],
+}
+
+impl Scene<'_> {
+    pub fn record(&self) -> &CycleRecord {
+        &self.ledger.record
+    }
+
+    pub fn status(&self) -> &Status {
+        &self.status
+    }
+
+    /// It has the graph, the holdings and the collisions.
+    pub fn judge(&self) -> &Judge {
+        &self.ledger.judge
+    }
+
+    /// The radio range, if links follow from positions.
+    pub fn range(&self) -> Option<f64> {
+        self.world.range()
+    }
+
+    /// What became of all messages so far.
+    pub fn tally(&self) -> Tally {
+        self.ledger.tally
+    }
+
+    /// This cycle's datagrams, if the engine captures them.
+    pub fn captured(&self) -> &[Captured] {
+        self.captured
+    }
+
+    /// The result, were the run to end here. It takes time in proportion to the links.
+    pub fn outcome(&self) -> Outcome {
+        let (ledger, judge, record) = (self.ledger, self.judge(), self.record());
+        let (graph, settings) = (judge.graph(), self.world.settings());
+        let name = |station| graph.name(station).clone();
+        let each = |total: u64| total as f64 / ledger.station_cycles.max(1) as f64;
+        let (senders, logs) = ledger
+            .shares()
+            .fold((0.0, 0.0), |(count, sum), (share, _)| (count + 1.0, sum + libm::log(share)));
+        let named = |Collision { sender, spoiler, receiver, cause }| Collision {
+            sender: name(sender),
+            spoiler: name(spoiler),
+            receiver: name(receiver),
+            cause,
+        };
+        let all = 0..graph.names().len() as u32;
+        Outcome {
+            format: FORMAT,
+            seed: self.world.seed(),
+            protocol: settings.name,
+            channels: settings.channels.get(),
+            cycles: record.cycle,
+            ending: Ending::Running,
+            converged_at: (record.colliding == Some(0)).then_some(ledger.clear_since.0),
+            convergence_time: ledger.still_since.0,
+            convergence_percentage: 100.0
+                - 100.0 * judge.colliding() as f64 / record.stations.max(1) as f64,
+            colliding: judge.colliding(),
+            half_duplex: record.half_duplex,
+            hidden_terminal: record.hidden_terminal,
+            unknown: record.unknown,
+            throughput: record.throughput,
+            mean_throughput: ledger.throughput / f64::from(record.cycle.max(1)),
+            throughput_bounds: [record.throughput_lower_bound, record.throughput_upper_bound],
+            aloha: aloha::best(graph, settings.channels.get()),
+            fairness: record.fairness,
+            geometric_mean_share: if senders > 0.0 { libm::exp(logs / senders) } else { 0.0 },
+            paper_bits: each(ledger.bits),
+            wire_bytes: each(ledger.bytes),
+            messages: ledger.tally,
+            fingerprint: ledger.fingerprint.finalize().to_hex()[..32].to_owned(),
+            station_count: record.stations,
+            link_count: record.links,
+            space: graph.space(),
+            collisions: judge.collisions().take(LISTED).map(named).collect(),
+            changes: self.changes.to_vec(),
+            faults: self.faults.to_vec(),
+            absent: all.filter(|&station| !graph.is_present(station)).map(name).collect(),
+            stations: self.stations(),
+        }
+    }
+
+    fn stations(&self) -> Vec<StationOutcome> {
+        let (ledger, judge, graph) = (self.ledger, self.judge(), self.judge().graph());
+        let present: Vec<u32> = graph.stations().collect();
+        let delivered = judge.delivered();
+        let name = |&station: &u32| graph.name(station).clone();
+        parallel::map(present.len(), |place| {
+            let (station, at) = (present[place], present[place] as usize);
+            let (peers, standing) = (graph.peers(station), ledger.standings[at]);
+            let one_way = graph.hears(station).iter().filter(|at| peers.binary_search(at).is_err());
+            StationOutcome {
+                id: name(&station),
+                peers: peers.iter().map(name).collect(),
+                receivers: graph.receivers(station).iter().map(name).collect(),
+                overhears: one_way.map(name).collect(),
+                slots: judge.holdings()[at].clone(),
+                position: graph.position(station),
+                bounds: ledger.bounds[at],
+                share: judge.holdings()[at].share(),
+                delivered: delivered[at],
+                received: judge.received(station),
+                half_duplex: judge.collides_by(station, Cause::HalfDuplex),
+                hidden_terminal: judge.collides_by(station, Cause::HiddenTerminal),
+                unknown: standing.reported.0 < ledger.record.cycle,
+                paper_bits: standing.bits,
+                wire_bytes: standing.bytes,
+            }
+        })
+    }
+}

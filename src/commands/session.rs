@@ -1,0 +1,81 @@
+//! What `run`, `sim` and `coordinator` share: all but the engine.
+
+use crate::options::{self, NetworkOptions, RunOptions};
+use crate::progress::Progress;
+use crate::{Exit, logging, summary};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use slotmesh_coordinator::engine::Engine;
+use slotmesh_coordinator::output::Folder;
+use slotmesh_coordinator::plan::Plan;
+use slotmesh_coordinator::session::{self, Controls, Observer};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct SessionArgs {
+    /// A scenario (.toml) or a topology file [default: a built-in network]
+    input: Option<PathBuf>,
+    /// Write the result, its history and a scenario that repeats it into this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print the result as JSON, and nothing else, on standard output
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    network: NetworkOptions,
+    #[command(flatten)]
+    run: RunOptions,
+}
+
+/// What an engine is made from.
+pub struct Start<'a> {
+    pub plan: &'a Plan,
+    /// Whether the stations' datagrams are wanted.
+    pub capture: bool,
+}
+
+impl SessionArgs {
+    pub fn run<E: Engine>(
+        &self,
+        logging: &logging::Options,
+        engine: impl FnOnce(Start<'_>) -> anyhow::Result<E>,
+    ) -> anyhow::Result<Exit> {
+        let mut scenario = self.network.scenario(self.input.as_deref())?;
+        self.run.apply(&mut scenario)?;
+        let plan = options::plan(scenario)?;
+        let mut folder = self.out.as_deref().map(|out| Folder::create(out, &plan)).transpose()?;
+        let controls = Controls::default();
+        for signal in [SIGINT, SIGTERM, SIGHUP] {
+            signal_hook::flag::register(signal, controls.remote().interrupt_flag().clone())?;
+        }
+        let mut engine = engine(Start { plan: &plan, capture: false })?;
+
+        let finished = {
+            let mut progress = Progress::new(logging.shows_progress());
+            let mut observers: Vec<&mut dyn Observer> = vec![&mut progress];
+            observers.extend(folder.as_mut().map(|folder| folder as &mut dyn Observer));
+            session::run(plan, &mut engine, controls, &mut observers)?
+        };
+        // A folder that cannot be written must not cost the result on standard output.
+        let saved = folder.map(|folder| folder.commit(&finished)).transpose();
+
+        let out = &mut std::io::stdout().lock();
+        if self.json {
+            finished.outcome.write_json(out)?;
+        } else {
+            summary::write(out, &finished.outcome)?;
+        }
+        let files = match (saved?, &self.out) {
+            (Some(scenario), Some(folder)) => {
+                format!("{} (repeat with: slotmesh sim {})", folder.display(), scenario.display())
+            }
+            _ => "none; --out DIR writes them".into(),
+        };
+        if !self.json {
+            summary::row(out, "files", files)?;
+        }
+        let exit = if finished.outcome.succeeded() { Exit::Success } else { Exit::Collisions };
+        // The process is about to end, and freeing a large result takes seconds.
+        std::mem::forget(finished.outcome);
+        finished.failure.map_or(Ok(exit), |failure| Err(failure.into()))
+    }
+}

@@ -1,0 +1,112 @@
+//! The options that override a scenario, in the groups that commands share.
+
+use clap::Args;
+use slotmesh_coordinator::error::InputError;
+use slotmesh_coordinator::plan::Plan;
+use slotmesh_coordinator::scenario::{Cycles, Period, Scenario};
+use slotmesh_proto::{Count, Probability, Real};
+use std::path::Path;
+
+/// What decides the network.
+#[derive(Args)]
+#[command(next_help_heading = "Network")]
+pub struct NetworkOptions {
+    /// Decides generated networks, drawn receivers and all other chance [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Link the stations that are at most this far apart; in metres for latitude and longitude
+    #[arg(long, value_name = "R", allow_negative_numbers = true)]
+    range: Option<Real<0, 4_000_000_000>>,
+    /// The topology file's format, where its content would mislead
+    #[arg(long, value_name = "NAME")]
+    format: Option<String>,
+    /// Count a map's cables and tunnels as links too
+    #[arg(long)]
+    all_links: bool,
+    /// The number of channels [default: 1]
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    channels: Option<Count<1, 64>>,
+    /// Make each peer a receiver with this probability [default: broadcast]
+    #[arg(long, value_name = "Q", allow_negative_numbers = true)]
+    multicast: Option<Probability>,
+    /// Set any scenario key, such as protocol.gamma=1.05; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+/// What else decides a run.
+#[derive(Args)]
+#[command(next_help_heading = "Run")]
+pub struct RunOptions {
+    /// vote, claim or aloha [default: vote]
+    #[arg(long, value_name = "NAME")]
+    protocol: Option<String>,
+    /// The most cycles to run [default: 2000]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub cycles: Option<Cycles>,
+    /// Do not stop once the network has settled
+    #[arg(long)]
+    full: bool,
+    /// Lose each control message with this probability
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    loss: Option<Probability>,
+    /// Lose messages as the topology file's delivery ratios say
+    #[arg(long)]
+    measured_loss: bool,
+    /// Delay control messages by this many cycles; a step is half a cycle
+    #[arg(long, value_name = "CYCLES", allow_negative_numbers = true)]
+    delay: Option<Real<0, 1_000>>,
+    /// Vary the delay by up to this many cycles either way
+    #[arg(long, value_name = "CYCLES", allow_negative_numbers = true)]
+    jitter: Option<Real<0, 1_000>>,
+    /// How much of a motion or K7 trace passes in one cycle [default: 1]
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    seconds_per_cycle: Option<Real<0, 1_000_000_000>>,
+    /// Tick in real time with this period, such as 50ms [default: lock-step]
+    #[arg(long, value_name = "TIME")]
+    cycle_time: Option<Period>,
+}
+
+impl NetworkOptions {
+    /// `input` with these options applied. Without an input, the built-in network.
+    pub fn scenario(&self, input: Option<&Path>) -> Result<Scenario, InputError> {
+        let mut scenario = input.map_or_else(|| Ok(Scenario::built_in()), Scenario::open)?;
+        self.set.iter().try_for_each(|assignment| scenario.assign(assignment))?;
+        if let Some(format) = &self.format {
+            scenario.set("topology.format", format)?;
+        }
+        scenario.seed = self.seed.unwrap_or(scenario.seed);
+        scenario.topology.range = self.range.or(scenario.topology.range);
+        scenario.topology.all_links |= self.all_links;
+        scenario.protocol.channels = self.channels.unwrap_or(scenario.protocol.channels);
+        scenario.traffic.multicast = self.multicast.or(scenario.traffic.multicast);
+        Ok(scenario)
+    }
+}
+
+impl RunOptions {
+    pub fn apply(&self, scenario: &mut Scenario) -> Result<(), InputError> {
+        if let Some(protocol) = &self.protocol {
+            scenario.set("protocol.name", protocol)?;
+        }
+        scenario.cycles = self.cycles.unwrap_or(scenario.cycles);
+        scenario.full |= self.full;
+        scenario.cycle_time = self.cycle_time.or(scenario.cycle_time);
+        let Scenario { link, topology, .. } = scenario;
+        link.loss = self.loss.unwrap_or(link.loss);
+        link.delay = self.delay.unwrap_or(link.delay);
+        link.jitter = self.jitter.unwrap_or(link.jitter);
+        topology.measured_loss |= self.measured_loss;
+        topology.seconds_per_cycle = self.seconds_per_cycle.or(topology.seconds_per_cycle);
+        Ok(())
+    }
+}
+
+/// Reads and checks all that `scenario` names, and says in one note what was dropped or added.
+pub fn plan(scenario: Scenario) -> Result<Plan, InputError> {
+    let plan = Plan::new(scenario)?;
+    if !plan.notes().is_empty() {
+        tracing::info!("note: {}", plan.notes().join("; "));
+    }
+    Ok(plan)
+}

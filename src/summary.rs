@@ -1,0 +1,89 @@
+//! A run in a few lines, for people.
+
+use slotmesh_coordinator::outcome::{Ending, FaultKind, Outcome};
+use slotmesh_coordinator::session::Status;
+use std::io::{self, Write};
+
+/// More changes than this are left to `changes.csv`.
+const CHANGES_SHOWN: usize = 8;
+
+pub fn status_line(status: &Status) -> String {
+    let Status { cycle, stations, throughput, unknown, .. } = status;
+    let colliding = status.colliding.map_or("?".into(), |count| count.to_string());
+    let unknown = if *unknown > 0 { format!(", {unknown} unknown") } else { String::new() };
+    let settled = if status.settled { ", settled" } else { "" };
+    let paused = if status.paused { ", paused" } else { "" };
+    format!(
+        "cycle {cycle}: {colliding} of {stations} stations collide{unknown}, \
+         throughput {throughput:.3}{settled}{paused}"
+    )
+}
+
+pub fn row(out: &mut impl Write, label: &str, text: impl std::fmt::Display) -> io::Result<()> {
+    writeln!(out, "{label:<12}{text}")
+}
+
+pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
+    let Outcome { station_count, link_count, protocol, cycles, colliding, unknown, .. } = outcome;
+    row(
+        out,
+        "network",
+        format!("{station_count} stations, {link_count} links, protocol {protocol}"),
+    )?;
+    row(out, "seed", outcome.seed)?;
+    let ending = match outcome.ending {
+        Ending::Settled => "settled",
+        Ending::CycleLimit => "the limit",
+        Ending::Interrupted => "interrupted",
+        Ending::Failed => "failed",
+        _ => "stopped",
+    };
+    row(out, "cycles", format!("{cycles} ({ending})"))?;
+    let collisions = match (outcome.converged_at, unknown) {
+        (Some(cycle), _) => format!("none from cycle {cycle} on"),
+        (None, 0) => format!("{colliding} stations collide"),
+        (None, _) => format!("{colliding} stations collide, and {unknown} are unknown"),
+    };
+    row(out, "collisions", collisions)?;
+    let throughput =
+        if protocol.schedules() { outcome.throughput } else { outcome.mean_throughput };
+    let aloha = outcome.aloha.throughput;
+    row(out, "throughput", format!("{throughput:.3} (best slotted ALOHA: {aloha:.3})"))?;
+    messages(out, outcome)?;
+    for change in outcome.changes.iter().take(CHANGES_SHOWN) {
+        let recovery = match change.cycles_to_recover {
+            Some(cycles) => format!("clear after {cycles} cycles"),
+            None => "never clear".into(),
+        };
+        let what: String = change.change.chars().take(60).collect();
+        let (cycle, moved) = (change.cycle, change.moved);
+        row(out, "change", format!("cycle {cycle}, {what}: {recovery}, {moved} moved"))?;
+    }
+    if outcome.changes.len() > CHANGES_SHOWN {
+        row(out, "", "and more, which --out writes to changes.csv")?;
+    }
+    let rejoined = outcome.faults.iter().filter(|fault| fault.kind == FaultKind::Rejoined).count();
+    if !outcome.faults.is_empty() {
+        let lost = outcome.faults.len() - rejoined;
+        row(out, "faults", format!("{lost} stations lost, {rejoined} rejoined"))?;
+    }
+    row(out, "fingerprint", &outcome.fingerprint)
+}
+
+/// Says nothing if every message simply arrived.
+fn messages(out: &mut impl Write, Outcome { messages, .. }: &Outcome) -> io::Result<()> {
+    let counts = [
+        (messages.emulated_lost, "lost by the link model"),
+        (messages.emulated_late, "delayed by the link model"),
+        (messages.real_lost(), "really lost"),
+        (messages.late, "really late"),
+        (messages.resent, "sent again"),
+        (messages.rejected(), "datagrams rejected"),
+    ];
+    let counts = counts.iter().filter(|(count, _)| *count > 0);
+    let mishaps: Vec<String> = counts.map(|(count, what)| format!("{count} {what}")).collect();
+    if mishaps.is_empty() {
+        return Ok(());
+    }
+    row(out, "messages", format!("{}: {}", messages.offered, mishaps.join(", ")))
+}

@@ -1,0 +1,5 @@
+//! The real binary, end to end. One test binary links faster than many.
+
+mod product;
+
+mod results;

@@ -1,0 +1,55 @@
+//! The `--out` folder.
+
+use crate::product::{Desk, example};
+
+#[test]
+fn a_folder_repeats_its_run_after_the_input_is_gone() {
+    let desk = Desk::new();
+    desk.write("lab.edges", "a b\nb c\nc d\nd a\n");
+    let first = desk.json("sim lab.edges --seed 18446744073709551615 --loss 0.2 --out first");
+    assert_eq!(first, desk.read_json("first/result.json"));
+    let rows = desk.read("first/cycles.csv").lines().count() - 1;
+    assert_eq!(first["cycles"], rows);
+
+    std::fs::remove_file(desk.path("lab.edges")).unwrap();
+    std::fs::rename(desk.path("first"), desk.path("moved")).unwrap();
+    assert_eq!(desk.json("sim moved/scenario.toml --out moved"), first);
+    assert_eq!(desk.json("sim moved/scenario.toml"), first);
+}
+
+#[test]
+fn a_users_scenario_in_the_folder_is_kept() {
+    let desk = Desk::new();
+    let own = std::fs::read_to_string(example("grid-30.toml")).unwrap();
+    desk.write("scenario.toml", &own);
+    let first = desk.json("sim scenario.toml --seed 5 --out .");
+    assert_eq!(desk.read("scenario.toml"), own);
+    assert_eq!(desk.json("sim scenario.repeat.toml"), first);
+}
+
+#[test]
+fn an_earlier_result_survives_a_run_that_cannot_replace_it() {
+    let desk = Desk::new();
+    let first = desk.json("sim --out out");
+    let files = || {
+        ["result.json", "cycles.csv", "scenario.toml"].map(|name| desk.read(&format!("out/{name}")))
+    };
+    let before = files();
+
+    desk.run("sim missing.edges --out out").expect(2).says(&["missing.edges"]);
+    // The second run has a change to write, and finds a folder in the file's way.
+    desk.write("change.toml", "topology.line.stations = 3\nevents = [{ cycle = 5, leave = 0 }]");
+    std::fs::create_dir_all(desk.path("out/changes.csv/full")).unwrap();
+    let second = desk.run("sim change.toml --out out --json").expect(1).says(&["cannot write"]);
+
+    assert_eq!(files(), before);
+    assert_ne!(second.json()["fingerprint"], first["fingerprint"]);
+}
+
+#[test]
+fn a_folder_that_cannot_be_written_is_refused_before_the_run() {
+    let desk = Desk::new();
+    desk.write("taken", "a file");
+    let ran = desk.run("sim --out taken").expect(2).says(&["taken", "--out"]);
+    assert_eq!((ran.stdout.as_str(), desk.read("taken").as_str()), ("", "a file"));
+}
