@@ -81,6 +81,7 @@ fn a_table_that_could_be_either_says_how_it_was_read() {
     input(text).range(1.0).links("1-2").notes("as positions");
     input(text).range(1.0).format(Format::Edges).links("1-2 1-3 2-3").notes("ignored the range");
     input(text).range(1.0).named("LAB.EDGES.gz").links("1-2 1-3 2-3");
+    input("id,x,y,tx,rx\na,0,0,5,6\nb,0,1,5,6\n").range(1.0).links("a-b").notes("as positions");
     input("1 20 50\n2 30 50\n").refused(1, "--range R for positions, or --format edges");
     assert!(input("1 2\n2 3\n").named("lab.edges").read().notes.is_empty());
 }
@@ -90,6 +91,13 @@ fn positions_need_a_range() {
     input("id,x,y\na,0,0\n").refused(None, "--range R");
     input("a 0.5 1\nb 2 3\n").refused(None, "--range R");
     input("id,x,y\na,0,0\n").range(f64::NAN).refused(None, "0 or more");
+}
+
+#[test]
+fn a_short_title_above_numbers_is_skipped() {
+    for title in ["Motes", "Lab 2004"] {
+        input(format!("{title}\n1 0.5 0\n2 1 0\n")).range(1.0).links("1-2").notes(title);
+    }
 }
 
 #[test]
@@ -129,6 +137,11 @@ fn degrees_are_not_taken_for_metres() {
         input(&text).range(0.01).notes("look like degrees");
     }
     input("id,lat,lon\na,-118.3,34.1\n").range(1.0).refused(2, "no place on Earth");
+    input("paris,48.857,2.352\noslo,59.914,10.752\nrome,41.903,12.496\n")
+        .range(1e6)
+        .refused(1, "degrees");
+    input("id,x,y\na,10.25,10.5\nb,10.5,10.25\n").range(1.0).links("a-b");
+    input("id,x,y\na,40.125,0.5\nb,0.5,30.25\n").range(1e6).links("a-b");
     input("id,x,y\na,0.1234,0.9\nb,0.5,0.5\n").range(1000.0).links("a-b");
 }
 

@@ -38,9 +38,9 @@ fn angle(text: &str, what: &str, plus: char, minus: char) -> Result<f64> {
 #[derive(PartialEq)]
 pub(super) enum Resemblance {
     None,
-    /// A small patch far from the origin.
+    /// Worth a note.
     Some,
-    /// Also, the range makes sense only in another unit than the coordinates.
+    /// They lie far from the origin, and the range makes sense only in another unit than the coordinates.
     Strong,
 }
 
@@ -49,22 +49,25 @@ pub(super) fn resemblance(points: &[Point], range: f64) -> Resemblance {
     if !fits || points.len() < 2 {
         return Resemblance::None;
     }
-    let span = |axis: usize| {
-        let values = || points.iter().map(|point| point[axis]);
-        values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
-    };
+    let [(left, right), (bottom, top)] = [0, 1].map(|axis| {
+        let values = points.iter().map(|point| point[axis]);
+        values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
+    });
+    let extent = libm::hypot(right - left, top - bottom);
+    // From the origin to the nearest corner or side. A drawn layout begins at the origin.
+    let offset = libm::hypot(0.0_f64.clamp(left, right), 0.0_f64.clamp(bottom, top));
     let values = || points.iter().flat_map(|point| &point[..2]);
     let finer_than = |steps: f64| values().any(|v| (v * steps - (v * steps).round()).abs() > 1e-6);
-    let extent = libm::hypot(span(0), span(1));
-    let offset = values().fold(0.0, |most, value| value.abs().max(most));
-    let patch = extent < 1.0 && offset > 5.0 && finer_than(10.0);
-    let region = offset > 5.0 && finer_than(100.0) && offset > 2.0 * extent;
-    let world = offset > 10.0 && finer_than(10.0) && range > 100.0 * extent;
-    if extent > 0.0 && ((patch && range >= extent) || (region && range > 5.0 * extent) || world) {
-        Resemblance::Strong
-    } else if extent > 0.0 && patch {
-        Resemblance::Some
-    } else {
-        Resemblance::None
+    let (precise, away) = (finer_than(100.0), offset > 5.0);
+    let town = away && extent < 1.0 && finer_than(10.0);
+    let world = precise && extent > 5.0 && range > 100.0 * extent;
+    let strong = (town && range >= if precise { extent } else { 10.0 })
+        || (away && precise && offset > extent && range > 5.0 * extent && range >= 100.0)
+        || (world && away && offset > extent / 4.0);
+    match () {
+        () if extent == 0.0 => Resemblance::None,
+        () if strong => Resemblance::Strong,
+        () if town || world => Resemblance::Some,
+        () => Resemblance::None,
     }
 }

@@ -13,7 +13,13 @@ const AS_POSITIONS: &str = "read the table as positions (--format edges reads it
 pub(in crate::topology::read) fn guess(source: &Source) -> Result<(Format, Option<&'static str>)> {
     let table = Table::open(source)?;
     if let Some(header) = &table.header {
-        return Ok((if header.ends().is_some() { Format::Edges } else { Format::Positions }, None));
+        let has_places = header.plane().or(header.degrees()).is_some();
+        return Ok(match (header.ends().is_some(), has_places) {
+            (false, _) => (Format::Positions, None),
+            (true, false) => (Format::Edges, None),
+            _ if source.options.range.is_some() => (Format::Positions, Some(AS_POSITIONS)),
+            _ => (Format::Edges, Some(AS_EDGES)),
+        });
     }
     let refuse = |cause| Err(InputError::at_line(table.sample[0].line, cause));
     if is_matrix(&table) {

@@ -65,7 +65,9 @@ impl Layout {
                 "name" | "mac" | "eui64" | "label" | "uid" | "address" if distinct => Some(3),
                 _ if name.ends_with("id") && distinct => Some(4),
                 // A known name with repeats is more likely a mistake than no id.
-                _ if STATION.contains(&stem) || matches!(name, "name" | "mac") => Some(5),
+                _ if STATION.contains(&stem) || ["name", "mac", "nr", "no"].contains(&name) => {
+                    Some(5)
+                }
                 _ if column == 0 && distinct && Kind::of(table, column) != Kind::Real => Some(6),
                 _ if distinct && Kind::of(table, column) == Kind::Text => Some(7),
                 _ => None,

@@ -155,7 +155,11 @@ fn is_title(row: &Row, rows: &[Row]) -> bool {
         }
         [] => false,
     };
-    prose && rows.len() > 2 && row.fields.len() != width && !recurs(row, rows)
+    let below = || rows.iter().filter(|other| other.fields.len() == width);
+    let above_numbers = is_word(row.field(0))
+        && row.fields.len() < width
+        && below().filter(|other| is_word(other.field(0))).count() <= below().count() / 10;
+    (prose || above_numbers) && rows.len() > 2 && row.fields.len() != width && !recurs(row, rows)
 }
 
 /// Words alone, above a column of numbers alone.
