@@ -1,6 +1,8 @@
 //! What a run leaves behind.
 
+mod cell;
 mod folder;
 mod staging;
 
+pub use cell::text_cell;
 pub use folder::Folder;
