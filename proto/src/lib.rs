@@ -38,6 +38,7 @@
 mod aloha;
 mod bounded;
 pub mod chance;
+mod claim;
 mod ids;
 mod link;
 mod message;
@@ -51,6 +52,7 @@ mod vote;
 pub mod wire;
 
 pub use bounded::{Count, OutOfRange, Probability, Real};
+pub use claim::{Ruling, Stake};
 pub use ids::{Cycle, StationId, Step};
 pub use link::LinkModel;
 pub use message::{Beacon, Digest, Entry, Message, Note, Receivers};

@@ -1,5 +1,6 @@
 //! The two messages that a station sends in each cycle.
 
+use crate::claim::{Ruling, Stake};
 use crate::ids::{StationId, Step};
 use crate::state::State;
 use serde::{Deserialize, Serialize};
@@ -34,6 +35,10 @@ impl Receivers {
 pub enum Note {
     #[default]
     None,
+    /// In the beacons of `claim`.
+    Stake(Arc<Stake>),
+    /// In its digests.
+    Ruling(Arc<Ruling>),
 }
 
 /// Step 1: a station about itself.
@@ -84,6 +89,17 @@ impl Beacon {
 }
 
 impl Digest {
+    /// How many peers the sender hears.
+    pub(crate) fn heard(&self) -> usize {
+        self.common.len() + self.specific.len() + self.silent.len()
+    }
+
+    /// Whether the sender hears `station`.
+    pub(crate) fn names(&self, station: StationId) -> bool {
+        let among = |set: &[Entry]| set.binary_search_by_key(&station, |entry| entry.id).is_ok();
+        among(&self.common) || among(&self.specific) || self.silent.contains(&station)
+    }
+
     /// Whether the two agree on everything that groups and bounds depend on.
     pub(crate) fn same_shape(&self, other: &Self) -> bool {
         let same = |a: &[Entry], b: &[Entry]| a.iter().map(|e| e.id).eq(b.iter().map(|e| e.id));

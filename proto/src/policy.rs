@@ -2,6 +2,7 @@
 
 use crate::aloha::Aloha;
 use crate::chance::Stream;
+use crate::claim::Claim;
 use crate::message::Note;
 use crate::settings::{Protocol, Settings};
 use crate::state::{Holding, State};
@@ -12,6 +13,7 @@ use std::fmt::Debug;
 pub(crate) fn named(settings: &Settings, chance: &mut Stream) -> Box<dyn Policy> {
     match settings.name {
         Protocol::Vote => Box::new(Vote::new(settings)),
+        Protocol::Claim => Box::new(Claim::new()),
         Protocol::Aloha => Box::new(Aloha::new(settings, chance)),
     }
 }
@@ -24,7 +26,7 @@ pub(crate) trait Policy: Debug + Send + Sync + Duplicate {
         Note::None
     }
 
-    /// Asked again only when a beacon has changed, the station's own included.
+    /// Asked again only when a beacon has changed, the station's own included, or whom a peer hears.
     fn digest_note(&self, _view: &View<'_>) -> Note {
         Note::None
     }

@@ -11,6 +11,8 @@ pub enum Protocol {
     /// The paper's Protocols 1 to 3.
     #[default]
     Vote,
+    /// A guaranteed slot for each station, and auctions for the time that is left.
+    Claim,
     /// Slotted ALOHA, which exchanges no messages and never settles.
     Aloha,
 }

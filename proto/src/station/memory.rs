@@ -98,7 +98,10 @@ impl Memory {
             Some(old) if Arc::ptr_eq(old, digest) => {}
             old => {
                 if old.as_ref() != Some(digest) {
-                    self.news.digest(old.as_ref().is_some_and(|old| old.same_shape(digest)));
+                    let same_shape = old.as_ref().is_some_and(|old| old.same_shape(digest));
+                    // A digest's note may depend on whom the peers hear.
+                    self.news.beacons |= !same_shape;
+                    self.news.digest(same_shape);
                 }
                 peer.digest = Some(digest.clone());
             }

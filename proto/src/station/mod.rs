@@ -6,7 +6,7 @@ mod view;
 
 pub(crate) use groups::Voter;
 pub use view::Bounds;
-pub(crate) use view::View;
+pub(crate) use view::{Rival, View};
 
 use crate::chance::{Purpose, Stream};
 use crate::ids::{Cycle, StationId};
@@ -131,7 +131,10 @@ impl Station {
     /// Step 2: says what to send.
     pub fn digest(&mut self) -> &Arc<Digest> {
         if std::mem::take(&mut self.memory.news.beacons) {
-            self.digest = Arc::new(self.summarise());
+            let digest = self.summarise();
+            if *self.digest != digest || !Arc::ptr_eq(&self.digest.own, &self.beacon) {
+                self.digest = Arc::new(digest);
+            }
         }
         &self.digest
     }
@@ -156,7 +159,10 @@ impl Station {
             given: self.given,
             changed: std::mem::take(&mut self.memory.news.anything),
             peers: self.memory.peers(),
+            beacon: &self.beacon,
+            digest: &self.digest,
             bounds: self.survey.bounds,
+            crowd: self.survey.crowd,
             regrouped: self.survey.rivals != before.rivals,
         };
         if !self.receivers.is_empty() {
@@ -171,7 +177,10 @@ impl Station {
             receivers: &self.receivers,
             given: self.given,
             peers: self.memory.peers(),
+            beacon: &self.beacon,
+            digest: &self.digest,
             bounds: self.survey.bounds,
+            crowd: self.survey.crowd,
             changed: true,
             regrouped: false,
         }

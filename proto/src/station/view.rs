@@ -3,7 +3,7 @@
 use super::memory::Peer;
 use crate::chance;
 use crate::ids::StationId;
-use crate::message::{Entry, Receivers};
+use crate::message::{Beacon, Digest, Entry, Receivers};
 use crate::settings::Settings;
 use crate::slot::{Resolution, Slot};
 use crate::state::{Channel, State};
@@ -33,7 +33,12 @@ pub(crate) struct View<'a> {
     /// The resolution handed down under the clique rule.
     pub given: Option<Resolution>,
     pub peers: &'a [Peer],
+    /// The latest that the station itself has sent.
+    pub beacon: &'a Beacon,
+    pub digest: &'a Digest,
     pub bounds: Bounds,
+    /// The station and its rivals, counted.
+    pub crowd: u32,
     /// Whether any message, sent or heard, differs from the last cycle's.
     pub changed: bool,
     /// Whether a rival has come or gone since the last cycle.

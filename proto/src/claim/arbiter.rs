@@ -1,0 +1,183 @@
+//! Every collision happens at a receiver, so every station rules on the cells of its own air.
+
+use super::cells::Cells;
+use super::notes::{Answer, Lane, Ruling, Stake, URGENT};
+use crate::ids::StationId;
+use crate::message::Beacon;
+use crate::state::{Channel, State};
+use crate::station::View;
+
+/// What a sender is to the arbiter.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Itself,
+    Wanted,
+    Unwanted,
+    /// Heard over a one-way link: unwanted, and beyond the reach of any ruling.
+    Deaf,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Party<'a> {
+    id: StationId,
+    role: Role,
+    guaranteed: State,
+    lane: usize,
+    stake: &'a Stake,
+}
+
+/// Cells in use at the arbiter, kept so that the reception rule is a few unions.
+#[derive(Debug, Clone)]
+struct Air {
+    sending: Cells,
+    receiving: Cells,
+    lanes: Vec<Lane>,
+}
+
+impl Air {
+    fn add(&mut self, party: &Party<'_>, cells: Cells) {
+        let lane = &mut self.lanes[party.lane];
+        match party.role {
+            Role::Itself => self.sending |= cells,
+            Role::Wanted => {
+                self.receiving |= cells;
+                lane.wanted |= cells;
+            }
+            Role::Unwanted | Role::Deaf => lane.unwanted |= cells,
+        }
+    }
+
+    /// Where `party` would spoil a reception here, or have its own spoilt.
+    fn bars(&self, party: &Party<'_>) -> Cells {
+        let lane = &self.lanes[party.lane];
+        match party.role {
+            Role::Itself => self.receiving,
+            Role::Wanted => self.sending | lane.wanted | lane.unwanted,
+            Role::Unwanted | Role::Deaf => lane.wanted,
+        }
+    }
+}
+
+/// The ruling for the digest that is about to replace `view.digest`.
+pub(super) fn rule(view: &View<'_>) -> Ruling {
+    let (parties, empty) = parties(view);
+    let (held, revoked) = seat_holders(&parties, &empty);
+    let verdicts = auction(&parties, &held, Ruling::of(view.digest), empty);
+
+    let bidders = parties.iter().zip(&verdicts).filter(|(party, _)| !party.stake.bids.is_empty());
+    let answers = bidders.clone().map(|(party, verdict)| Answer {
+        to: party.id,
+        round: party.stake.round,
+        granted: verdict.granted,
+    });
+    let deferred = bidders.map(|(party, verdict)| (party.id, verdict.deferred));
+    // A peer that has a channel to itself knows what is held on it.
+    let shared = |&(at, _): &(usize, Lane)| {
+        parties
+            .iter()
+            .filter(|party| party.lane == at && party.role != Role::Itself)
+            .nth(1)
+            .is_some()
+    };
+    Ruling {
+        answers: answers.collect(),
+        deferred: deferred.filter(|(_, cells)| !cells.is_empty()).collect(),
+        revoked,
+        lanes: held.lanes.into_iter().enumerate().filter(shared).map(|(_, lane)| lane).collect(),
+    }
+}
+
+/// All senders in earshot by id, and an empty air with a lane for each of their channels.
+fn parties<'a>(view: &View<'a>) -> (Vec<Party<'a>>, Air) {
+    let mut lanes: Vec<Lane> = Vec::with_capacity(1);
+    let mut lane_of = |channel: Channel| {
+        lanes.iter().position(|lane| lane.channel == channel).unwrap_or_else(|| {
+            lanes.push(Lane { channel, ..Lane::default() });
+            lanes.len() - 1
+        })
+    };
+    let mut party = |id, role, beacon: &'a Beacon| {
+        let (guaranteed, stake) = (beacon.state?, Stake::of(beacon)?);
+        Some(Party { id, role, guaranteed, lane: lane_of(guaranteed.channel), stake })
+    };
+    let mut parties = Vec::with_capacity(view.peers.len() + 1);
+    parties.extend(view.peers.iter().filter_map(|peer| {
+        let role = match peer.digest.as_deref() {
+            // One that hears nobody has no receiver, and so sends nothing.
+            Some(digest) if digest.heard() == 0 => return None,
+            Some(digest) if !digest.names(view.id) => Role::Deaf,
+            _ if peer.beacon.receivers.contains(view.id) => Role::Wanted,
+            _ => Role::Unwanted,
+        };
+        party(peer.id, role, &peer.beacon)
+    }));
+    if let Some(own) = party(view.id, Role::Itself, view.beacon) {
+        parties.insert(parties.partition_point(|party| party.id < own.id), own);
+    }
+    (parties, Air { sending: Cells::NONE, receiving: Cells::NONE, lanes })
+}
+
+/// What is held, and who must give up what: to noise, to an urgent bid, or to a lower id.
+fn seat_holders(parties: &[Party<'_>], empty: &Air) -> (Air, Box<[(StationId, Cells)]>) {
+    let (mut held, mut needed) = (empty.clone(), empty.clone());
+    for party in parties {
+        if party.role == Role::Deaf {
+            let noise = party.stake.held | Cells::under(party.guaranteed.slot);
+            held.add(party, noise);
+            held.lanes[party.lane].noise |= noise;
+        } else if party.stake.ranks.contains(&URGENT) {
+            let urgent = party.stake.ranked().filter(|&(_, rank)| rank == URGENT);
+            needed.add(party, urgent.map(|(cell, _)| cell).collect());
+        }
+    }
+    let revoked = parties.iter().filter(|party| party.role != Role::Deaf).filter_map(|party| {
+        let revoked = party.stake.held & (held.bars(party) | needed.bars(party));
+        held.add(party, party.stake.held);
+        (!revoked.is_empty()).then_some((party.id, revoked))
+    });
+    let revoked = revoked.collect();
+    (held, revoked)
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Verdict {
+    granted: Cells,
+    deferred: Cells,
+}
+
+/// One verdict for each party. A grant stands for as long as its bid does, since the bidder may
+/// have acted on it already. A better bid that comes late waits. Waiting runs only from better
+/// bids to worse, so it never closes a circle.
+fn auction(parties: &[Party<'_>], held: &Air, last: Option<&Ruling>, empty: Air) -> Vec<Verdict> {
+    let mut verdicts = vec![Verdict::default(); parties.len()];
+    let (mut promised, mut ahead) = (empty.clone(), empty);
+    let mut queue = Vec::with_capacity(parties.iter().map(|party| party.stake.ranks.len()).sum());
+    for (at, (party, verdict)) in (0_u64..).zip(parties.iter().zip(&mut verdicts)) {
+        let open = party.stake.bids - held.bars(party);
+        let earlier = last.and_then(|last| last.granted(party.id, party.stake.round));
+        verdict.granted = earlier.unwrap_or_default() & open;
+        promised.add(party, verdict.granted);
+        for (cell, rank) in party.stake.ranked() {
+            if open.meets(Cells::one(cell)) {
+                queue.push(u64::from(rank) << 56 | at << 8 | u64::from(cell));
+            } else if rank == URGENT {
+                verdict.deferred |= Cells::one(cell) - held.lanes[party.lane].noise;
+            }
+        }
+    }
+    queue.sort_unstable();
+    for &bid in queue.iter().rev() {
+        let (at, cell) = ((bid >> 8) as u32 as usize, Cells::one(u32::from(bid as u8)));
+        let (party, verdict) = (&parties[at], &mut verdicts[at]);
+        if verdict.granted.meets(cell) {
+            ahead.add(party, cell);
+        } else if !ahead.bars(party).meets(cell) {
+            ahead.add(party, cell);
+            match promised.bars(party).meets(cell) {
+                true => verdict.deferred |= cell,
+                false => verdict.granted |= cell,
+            }
+        }
+    }
+    verdicts
+}

@@ -1,0 +1,109 @@
+//! What `claim` adds to the beacon and the digest. Every value of these types is safe to act on:
+//! lists that are out of order or of the wrong length only make for a poor answer.
+
+use super::cells::Cells;
+use crate::ids::StationId;
+use crate::message::{Beacon, Digest, Note};
+use crate::state::Channel;
+use serde::{Deserialize, Serialize};
+
+/// The rank of a bid for a guaranteed slot. Holders give way to it.
+pub(super) const URGENT: u8 = u8::MAX;
+
+/// In a beacon: the extra time that the sender holds and asks for, on its guaranteed channel.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stake {
+    pub(super) held: Cells,
+    pub(super) bids: Cells,
+    /// One for each bid.
+    pub(super) ranks: Box<[u8]>,
+    /// Bids are added only under a new number, so that an old answer is never taken for a new one.
+    pub(super) round: u8,
+}
+
+/// In a digest: how the sender's air is used, and what it says to the stakes that it heard.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Ruling {
+    /// The channels that two or more of its peers use.
+    pub(super) lanes: Box<[Lane]>,
+    /// One for each bidder. A bid that is neither granted nor deferred is refused.
+    pub(super) answers: Box<[Answer]>,
+    /// Bids that come first, but must wait until another station has let go.
+    pub(super) deferred: Box<[(StationId, Cells)]>,
+    /// Cells that their holder must give up.
+    pub(super) revoked: Box<[(StationId, Cells)]>,
+}
+
+/// The cells held on one channel, whoever holds them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Lane {
+    pub channel: Channel,
+    /// By peers that send to the arbiter.
+    pub wanted: Cells,
+    /// By the others.
+    pub unwanted: Cells,
+    /// By stations that do not hear the arbiter, and so will never give way.
+    pub noise: Cells,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Answer {
+    pub to: StationId,
+    pub round: u8,
+    pub granted: Cells,
+}
+
+impl Stake {
+    pub(super) fn of(beacon: &Beacon) -> Option<&Self> {
+        if let Note::Stake(stake) = &beacon.note { Some(stake) } else { None }
+    }
+
+    /// Each bid's cell and rank.
+    pub(super) fn ranked(&self) -> impl Iterator<Item = (u32, u8)> {
+        self.bids.iter().zip(self.ranks.iter().copied())
+    }
+
+    /// Opens a new round, if there is anything to bid for.
+    pub(super) fn bid(&mut self, cells: Cells, rank: impl FnMut(u32) -> u8) {
+        if !cells.is_empty() {
+            (self.bids, self.ranks) = (cells, cells.iter().map(rank).collect());
+            self.round = self.round.wrapping_add(1);
+        }
+    }
+
+    pub(super) fn keep_bids(&mut self, kept: Cells) {
+        if !kept.covers(self.bids) {
+            let ranked = self.ranked().filter(|&(cell, _)| kept.meets(Cells::one(cell)));
+            self.ranks = ranked.map(|(_, rank)| rank).collect();
+            self.bids = self.bids & kept;
+        }
+    }
+}
+
+impl Ruling {
+    pub(super) fn of(digest: &Digest) -> Option<&Self> {
+        if let Note::Ruling(ruling) = &digest.note { Some(ruling) } else { None }
+    }
+
+    pub(super) fn lane(&self, channel: Channel) -> Lane {
+        self.lanes.iter().copied().find(|lane| lane.channel == channel).unwrap_or_default()
+    }
+
+    /// None if the arbiter had not heard the bids of that round.
+    pub(super) fn granted(&self, to: StationId, round: u8) -> Option<Cells> {
+        let answer = self.answers[self.answers.binary_search_by_key(&to, |a| a.to).ok()?];
+        (answer.round == round).then_some(answer.granted)
+    }
+
+    pub(super) fn deferred(&self, to: StationId) -> Cells {
+        addressed(&self.deferred, to)
+    }
+
+    pub(super) fn revoked(&self, from: StationId) -> Cells {
+        addressed(&self.revoked, from)
+    }
+}
+
+fn addressed(list: &[(StationId, Cells)], to: StationId) -> Cells {
+    list.binary_search_by_key(&to, |&(id, _)| id).map_or(Cells::NONE, |at| list[at].1)
+}

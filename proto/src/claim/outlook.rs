@@ -1,0 +1,61 @@
+//! What the beacons and rulings around a station add up to.
+
+use super::cells::Cells;
+use super::notes::{Ruling, Stake};
+use crate::message::Digest;
+use crate::state::Channel;
+use crate::station::View;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Outlook {
+    /// Cells in which a rival holds extra time. Some of the station's own may be among them.
+    pub busy: Cells,
+    /// Cells held by rivals that cannot be told to give way.
+    pub noise: Cells,
+    pub revoked: Cells,
+    /// Bids that every arbiter has granted, and those that any has refused.
+    pub won: Cells,
+    pub refused: Cells,
+    pub receivers: u32,
+}
+
+impl Outlook {
+    pub fn new(view: &View<'_>, channel: Channel, stake: &Stake) -> Self {
+        let mut outlook = Self { won: stake.bids, ..Self::default() };
+        outlook.obey(view, Ruling::of(view.digest), stake);
+        for peer in view.peers {
+            let digest = peer.digest.as_deref();
+            if digest.is_some_and(|digest: &Digest| !digest.names(view.id)) {
+                // It does not hear this station, which can therefore spoil nothing there.
+                continue;
+            }
+            let ruling = digest.and_then(Ruling::of);
+            outlook.obey(view, ruling, stake);
+
+            let lane = ruling.map(|ruling| ruling.lane(channel)).unwrap_or_default();
+            let receives = view.receivers.contains(peer.id);
+            outlook.busy |= lane.wanted;
+            if receives {
+                outlook.receivers += 1;
+                outlook.busy |= lane.unwanted;
+                outlook.noise |= lane.noise;
+            }
+            if peer.beacon.state.is_some() && (receives || peer.beacon.receivers.contains(view.id))
+            {
+                outlook.busy |= Stake::of(&peer.beacon).map_or(Cells::NONE, |stake| stake.held);
+            }
+        }
+        outlook
+    }
+
+    fn obey(&mut self, view: &View<'_>, ruling: Option<&Ruling>, stake: &Stake) {
+        let granted = ruling.and_then(|ruling| ruling.granted(view.id, stake.round));
+        self.won = self.won & granted.unwrap_or_default();
+        if let Some(ruling) = ruling {
+            self.revoked |= ruling.revoked(view.id);
+            if let Some(granted) = granted {
+                self.refused |= stake.bids - granted - ruling.deferred(view.id);
+            }
+        }
+    }
+}
