@@ -40,3 +40,17 @@ pub fn best(graph: &Graph, channels: u32) -> Aloha {
     }
     best
 }
+
+/// The paper's closed form, for broadcast among Poisson stations with `peers` peers on average:
+/// `2 * density * range` on a line. It leaves out the edges of the network.
+pub fn poisson(peers: f64, channels: u32, probability: f64) -> f64 {
+    let quiet = libm::exp(-peers * probability / f64::from(channels));
+    peers * probability * (1.0 - probability) * quiet
+}
+
+/// [`poisson`] at its best probability.
+pub fn best_poisson(peers: f64, channels: u32) -> Aloha {
+    let load = peers / f64::from(channels);
+    let probability = 2.0 / (2.0 + load + (4.0 + load * load).sqrt());
+    Aloha { probability, throughput: poisson(peers, channels, probability) }
+}

@@ -1,5 +1,6 @@
 //! The bounds on each station's resolution (Theorems 3, 6, 8 and 9), from the true graph.
 
+use super::rivals::{Rivals, Square};
 use crate::graph::Graph;
 use crate::parallel;
 use slotmesh_proto::{Bounds, Resolution};
@@ -23,9 +24,10 @@ pub fn resolutions(graph: &Graph, channels: u32) -> Vec<Bounds> {
     };
     let group_from = each(&|u| graph.peers(u).iter().map(|&v| group(u, v)).max().unwrap_or(0));
 
-    let crowd = parallel::map_with(count, Vec::new, |rivals, at| {
-        graph.rivals(at as u32, rivals);
-        rivals.len() as u32 + 1
+    let square = Square::new(graph);
+    let crowd = parallel::map_with(count, Rivals::default, |rivals, at| {
+        square.find(at as u32, rivals);
+        rivals.count() + 1
     });
     let crowd_heard = each(&|v| largest(&crowd, &mut graph.hears(v).iter().copied().chain([v])));
     let crowd_received = each(&|v| largest(&crowd, &mut graph.senders_to(v)));

@@ -2,3 +2,7 @@
 
 pub mod aloha;
 pub mod bounds;
+pub mod chordal;
+pub mod clique;
+mod rivals;
+pub mod schedule;
