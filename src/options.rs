@@ -71,6 +71,11 @@ impl NetworkOptions {
     /// `input` with these options applied. Without an input, the built-in network.
     pub fn scenario(&self, input: Option<&Path>) -> Result<Scenario, InputError> {
         let mut scenario = input.map_or_else(|| Ok(Scenario::built_in()), Scenario::open)?;
+        self.apply(&mut scenario)?;
+        Ok(scenario)
+    }
+
+    pub fn apply(&self, scenario: &mut Scenario) -> Result<(), InputError> {
         self.set.iter().try_for_each(|assignment| scenario.assign(assignment))?;
         if let Some(format) = &self.format {
             scenario.set("topology.format", format)?;
@@ -80,7 +85,7 @@ impl NetworkOptions {
         scenario.topology.all_links |= self.all_links;
         scenario.protocol.channels = self.channels.unwrap_or(scenario.protocol.channels);
         scenario.traffic.multicast = self.multicast.or(scenario.traffic.multicast);
-        Ok(scenario)
+        Ok(())
     }
 }
 

@@ -25,6 +25,7 @@ pub mod plan;
 pub mod record;
 pub mod scenario;
 pub mod session;
+pub mod sweep;
 pub mod text;
 pub mod topology;
 pub mod world;

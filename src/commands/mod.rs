@@ -4,6 +4,7 @@ mod completions;
 mod inspect;
 mod session;
 mod sim;
+mod sweep;
 
 use crate::{Exit, logging};
 
@@ -11,6 +12,7 @@ use crate::{Exit, logging};
 pub enum Command {
     Sim(sim::Args),
     Inspect(inspect::Args),
+    Sweep(sweep::Args),
     Completions(completions::Args),
 }
 
@@ -19,6 +21,7 @@ impl Command {
         match self {
             Self::Sim(args) => args.run(logging),
             Self::Inspect(args) => args.run(),
+            Self::Sweep(args) => args.run(logging),
             Self::Completions(args) => args.run(),
         }
     }

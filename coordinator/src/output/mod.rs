@@ -6,3 +6,4 @@ mod staging;
 
 pub use cell::text_cell;
 pub use folder::Folder;
+pub(crate) use staging::Staging;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 /// New files are written beside the old ones first. Dropping it throws them away.
-pub(super) struct Staging {
+pub(crate) struct Staging {
     folder: PathBuf,
     new: TempDir,
     names: Vec<String>,

@@ -46,7 +46,7 @@ impl Scenario {
 }
 
 /// Puts serde's message for an unknown key or name in plain words, with a suggestion.
-pub(super) fn explain(message: &str) -> String {
+pub(crate) fn explain(message: &str) -> String {
     let message = printable(message);
     let (kind, rest) = match message.split_once(" `") {
         Some(("unknown field", rest)) => ("key", rest),

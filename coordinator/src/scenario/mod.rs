@@ -1,10 +1,10 @@
 //! Everything that a result depends on, as a TOML file gives it.
 
 mod event;
-mod keys;
+pub(crate) mod keys;
 mod network;
 mod period;
-mod source;
+pub(crate) mod source;
 
 pub use event::{Arrival, Change, Event, Position, Targets};
 pub use network::Network;

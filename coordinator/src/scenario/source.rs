@@ -10,7 +10,7 @@ use toml::de::{DeTable, DeValue};
 const QUOTED_BYTES: usize = 100;
 
 #[derive(Debug)]
-pub(super) struct Source {
+pub(crate) struct Source {
     pub path: Option<PathBuf>,
     pub text: String,
 }
@@ -22,13 +22,17 @@ impl Source {
             format: u32,
         }
 
-        toml::from_str(&self.text).map_err(|error| {
-            if let Ok(Versioned { format }) = toml::from_str(&self.text)
-                && format > FORMAT
-            {
+        self.read().map_err(|error| match toml::from_str(&self.text) {
+            Ok(Versioned { format }) if format > FORMAT => {
                 let cause = format!("format {format} is newer than this slotmesh; upgrade it");
-                return self.locate(&["format"], cause);
+                self.locate(&["format"], cause)
             }
+            _ => error,
+        })
+    }
+
+    pub fn read<T: serde::de::DeserializeOwned>(&self) -> Result<T, InputError> {
+        toml::from_str(&self.text).map_err(|error| {
             let offset = error.span().map(|span| span.start);
             let cause = keys::explain(error.message());
             match offset.map(|offset| self.line_at(offset).1.trim()) {

@@ -1,0 +1,125 @@
+use crate::options::{NetworkOptions, RunOptions};
+use crate::{Exit, logging, progress, summary::row};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use slotmesh_coordinator::name::printable;
+use slotmesh_coordinator::scenario::Scenario;
+use slotmesh_coordinator::sweep::{Baseline, Digest, Report, Sweep};
+use slotmesh_proto::Count;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// More points than this are left to `summary.csv`.
+const POINTS_SHOWN: usize = 60;
+
+/// Run a grid of settings on many seeds, to CSV and plots
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  slotmesh sweep lab.edges --vary protocol.gamma=1.01,1.1 --seeds 10 --out gamma
+  slotmesh sweep examples/paper/throughput.toml
+
+The same command resumes a sweep that was stopped.")]
+pub struct Args {
+    /// A sweep file, a scenario or a topology file [default: a built-in network]
+    input: Option<PathBuf>,
+    /// Give a scenario key each of these values; may be repeated
+    #[arg(long, value_name = "KEY=VALUE,...")]
+    vary: Vec<String>,
+    /// Run each combination on this many seeds, from --seed upwards [default: 10]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    seeds: Option<Count<1, 1_000_000_000>>,
+    /// Add the columns of left_to_right, reclaim, elimination or poisson_aloha
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    baseline: Vec<Baseline>,
+    /// Plot these columns
+    #[arg(long, value_name = "COLUMN,...", value_delimiter = ',')]
+    plot: Vec<String>,
+    /// The folder for the tables and plots [default: sweep-NAME, after the input]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The number of threads [default: RAYON_NUM_THREADS, or one for each core]
+    #[arg(short, long, value_name = "N", allow_negative_numbers = true)]
+    jobs: Option<Count<1, 1_024>>,
+    #[command(flatten)]
+    network: NetworkOptions,
+    #[command(flatten)]
+    run: RunOptions,
+}
+
+impl Args {
+    pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
+        let job = self.sweep()?.check(self.jobs.map(|jobs| jobs.get() as usize))?;
+        if !job.notes().is_empty() {
+            tracing::info!("note: {}", job.notes().join("; "));
+        }
+        let stop = Arc::default();
+        for signal in [SIGINT, SIGTERM, SIGHUP] {
+            signal_hook::flag::register(signal, Arc::clone(&stop))?;
+        }
+        let folder = self.folder();
+        let template = "[{bar:30}] {pos} of {len} runs, {elapsed} gone, about {eta} left";
+        let bar = progress::bar(logging.shows_progress(), job.runs() as u64, template);
+        let mut begun = false;
+        let report = job.run(&folder, &stop, |done| {
+            bar.set_position(done as u64);
+            // Resumed runs took no time, and would spoil the estimate.
+            if !std::mem::replace(&mut begun, true) {
+                bar.reset_eta();
+            }
+        });
+        bar.finish_and_clear();
+        let report @ Report { done, runs, .. } = report?;
+        if done < runs {
+            anyhow::bail!("stopped after {done} of {runs} runs; the same command resumes");
+        }
+        write(&mut io::stdout().lock(), &report, &folder)?;
+        Ok(Exit::Success)
+    }
+
+    fn sweep(&self) -> anyhow::Result<Sweep> {
+        let built_in = || Ok(Sweep::new(Scenario::built_in()));
+        let mut sweep = self.input.as_deref().map_or_else(built_in, Sweep::open)?;
+        self.network.apply(&mut sweep.scenario)?;
+        self.run.apply(&mut sweep.scenario)?;
+        self.vary.iter().try_for_each(|assignment| sweep.vary(assignment))?;
+        if let Some(seeds) = self.seeds {
+            sweep.set_seeds(seeds.get().into());
+        }
+        sweep.baselines.extend(&self.baseline);
+        self.plot.iter().for_each(|column| sweep.plot(column));
+        Ok(sweep)
+    }
+
+    fn folder(&self) -> PathBuf {
+        let stem = self.input.as_deref().and_then(Path::file_stem);
+        let name = format!("sweep-{}", stem.map_or("built-in".into(), |it| it.to_string_lossy()));
+        self.out.clone().unwrap_or(name.into())
+    }
+}
+
+fn write(out: &mut impl Write, report: &Report, folder: &Path) -> io::Result<()> {
+    let cells = |point: &Digest| {
+        let figure =
+            |value: Option<f64>, digits| value.map_or("-".into(), |v| format!("{v:.digits$}"));
+        let converged = format!("{} of {}", point.converged, point.runs);
+        let figures = [converged, figure(point.median_cycles, 1), figure(point.throughput, 3)];
+        point.values.iter().map(|value| printable(value)).chain(figures).collect()
+    };
+    let own = ["converged", "median cycles", "throughput"].map(String::from);
+    let mut lines: Vec<Vec<String>> =
+        vec![report.keys.iter().map(|key| printable(key)).chain(own).collect()];
+    lines.extend(report.points.iter().take(POINTS_SHOWN).map(cells));
+    let width = |at: usize| lines.iter().map(|line| line[at].chars().count().min(60)).max();
+    for line in &lines {
+        let pad = |(at, cell)| format!("{cell:<0$}", width(at).unwrap_or(0));
+        let padded: Vec<String> = line.iter().enumerate().map(pad).collect();
+        writeln!(out, "{}", padded.join("  ").trim_end())?;
+    }
+    if report.points.len() > POINTS_SHOWN {
+        writeln!(out, "and {} more in summary.csv", report.points.len() - POINTS_SHOWN)?;
+    }
+    writeln!(out)?;
+    row(out, "runs", format!("{} ({} resumed)", report.runs, report.resumed))?;
+    row(out, "files", format!("{}: {}", folder.display(), report.files.join(", ")))
+}
