@@ -2,6 +2,7 @@
 
 use crate::progress;
 use clap::{Args, ValueEnum};
+use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::io::{self, Write};
 use tracing::{Event, Level, Subscriber};
@@ -9,7 +10,7 @@ use tracing_subscriber::fmt::format::Writer;
 use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
 use tracing_subscriber::registry::LookupSpan;
 
-#[derive(Args)]
+#[derive(Args, Clone, Serialize, Deserialize)]
 #[command(next_help_heading = "Logs")]
 pub struct Options {
     /// Log only warnings and errors, and show no progress
@@ -23,7 +24,7 @@ pub struct Options {
     log_format: Format,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
 enum Format {
     #[default]
     Text,

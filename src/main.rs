@@ -1,5 +1,7 @@
 //! The command line: parse, call, print.
 
+mod addresses;
+mod child;
 mod commands;
 mod logging;
 mod options;
@@ -38,9 +40,19 @@ enum Exit {
 const BAD_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
+    if let Some(orders) = child::Orders::inherited() {
+        return conclude(&orders.logging.clone(), |_| orders.obey());
+    }
     let Cli { command, logging } = Cli::parse();
+    conclude(&logging, |logging| command.run(logging))
+}
+
+fn conclude(
+    logging: &logging::Options,
+    work: impl FnOnce(&logging::Options) -> anyhow::Result<Exit>,
+) -> ExitCode {
     logging.install();
-    let error = match command.run(&logging) {
+    let error = match work(logging) {
         Ok(exit) => return ExitCode::from(exit as u8),
         Err(error) => error,
     };
@@ -51,9 +63,11 @@ fn main() -> ExitCode {
     if logging.is_json() {
         tracing::error!("{error:#}");
     } else {
-        writeln!(std::io::stderr(), "error: {error:#}").ok();
+        // In one write, since many nodes may share the stream.
+        std::io::stderr().write_all(format!("error: {error:#}\n").as_bytes()).ok();
     }
-    let bad_input =
-        error.is::<InputError>() || matches!(error.downcast_ref(), Some(Error::Input(_)));
+    let bad_input = error.is::<InputError>()
+        || matches!(error.downcast_ref(), Some(Error::Input(_)))
+        || matches!(error.downcast_ref(), Some(slotmesh_node::Error::Config(_)));
     if bad_input { ExitCode::from(BAD_INPUT) } else { ExitCode::FAILURE }
 }

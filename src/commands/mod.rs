@@ -1,7 +1,12 @@
 //! One file for each command.
 
 mod completions;
+mod coordinator;
+mod ctl;
 mod inspect;
+mod networked;
+mod node;
+mod run;
 mod session;
 mod sim;
 mod sweep;
@@ -10,7 +15,11 @@ use crate::{Exit, logging};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    Run(run::Args),
     Sim(sim::Args),
+    Coordinator(coordinator::Args),
+    Node(node::Args),
+    Ctl(ctl::Args),
     Inspect(inspect::Args),
     Sweep(sweep::Args),
     Completions(completions::Args),
@@ -19,7 +28,11 @@ pub enum Command {
 impl Command {
     pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
         match self {
+            Self::Run(args) => args.run(logging),
             Self::Sim(args) => args.run(logging),
+            Self::Coordinator(args) => args.run(logging),
+            Self::Node(args) => args.run(logging),
+            Self::Ctl(args) => args.run(),
             Self::Inspect(args) => args.run(),
             Self::Sweep(args) => args.run(logging),
             Self::Completions(args) => args.run(),

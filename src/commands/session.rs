@@ -29,6 +29,7 @@ pub struct SessionArgs {
 /// What an engine is made from.
 pub struct Start<'a> {
     pub plan: &'a Plan,
+    pub controls: &'a mut Controls,
     /// Whether the stations' datagrams are wanted.
     pub capture: bool,
 }
@@ -43,11 +44,11 @@ impl SessionArgs {
         self.run.apply(&mut scenario)?;
         let plan = options::plan(scenario)?;
         let mut folder = self.out.as_deref().map(|out| Folder::create(out, &plan)).transpose()?;
-        let controls = Controls::default();
+        let mut controls = Controls::default();
         for signal in [SIGINT, SIGTERM, SIGHUP] {
             signal_hook::flag::register(signal, controls.remote().interrupt_flag().clone())?;
         }
-        let mut engine = engine(Start { plan: &plan, capture: false })?;
+        let mut engine = engine(Start { plan: &plan, controls: &mut controls, capture: false })?;
 
         let finished = {
             let mut progress = Progress::new(logging.shows_progress());

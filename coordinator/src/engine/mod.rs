@@ -1,5 +1,6 @@
 //! What carries messages between stations: memory, or processes and UDP.
 
+pub mod net;
 mod sim;
 
 pub use sim::Sim;

@@ -1,0 +1,71 @@
+//! Says why stations cannot get on, and what to try.
+
+use super::Net;
+use crate::error::Error;
+use crate::name::printable;
+use crate::outcome::FaultKind;
+use slotmesh_proto::wire::Transport;
+use std::collections::BTreeSet;
+
+/// The most paths that an error names.
+const NAMED: usize = 8;
+
+impl Net {
+    fn host_of(&self, station: u32) -> String {
+        self.roster.node_of(station).map_or_else(
+            || "an unknown host".into(),
+            |node| format!("{} ({})", node.address.ip(), printable(&node.hello.host)),
+        )
+    }
+
+    /// Nodes were lost before the first cycle.
+    pub(super) fn stillborn(&self, lost: &[(u32, FaultKind)]) -> Error {
+        let failure = |&(station, _): &(u32, _)| {
+            Some((station, self.roster.node_of(station)?.failure.clone()?))
+        };
+        let first = lost.first().map_or(0, |&(station, _)| station);
+        let (station, cause) =
+            lost.iter().find_map(failure).unwrap_or((first, "it stopped answering".into()));
+        let (count, host) = (lost.len(), self.host_of(station));
+        Error::Failed(format!("{count} of the nodes failed before cycle 1; one on {host}: {cause}"))
+    }
+
+    /// `debtors` answer the coordinator, but something that they wait for never reaches them.
+    pub(super) fn deadlock(&self, debtors: &[u32]) -> Error {
+        let complaint = |station: u32| self.roster.chairs.get(&station)?.complaint.as_ref();
+        let mut paths = BTreeSet::new();
+        for &station in debtors {
+            let Some((ticked, missing)) = complaint(station) else { continue };
+            let here = self.host_of(station);
+            if !ticked && !self.started {
+                paths.insert((false, format!("from the coordinator to {here}")));
+            }
+            for there in missing.iter().map(|&sender| self.host_of(sender)) {
+                paths.insert((there == here, format!("from {there} to {here}")));
+            }
+        }
+        // A stall between hosts spreads within them, where nothing is wrong.
+        let across = paths.iter().any(|(within, _)| !within);
+        paths.retain(|(within, _)| !(across && *within));
+        let mut named: Vec<String> =
+            paths.iter().take(NAMED).map(|(_, path)| path.clone()).collect();
+        if paths.len() > NAMED {
+            named.push(format!("on {} more paths", paths.len() - NAMED));
+        }
+        let (transport, port) = (self.setup.transport, self.setup.port);
+        let way_out = match transport {
+            Transport::Multicast => format!(
+                "let UDP port {port} and 239.0.0.0/8 through, check --interface and --ttl, or use \
+                 --transport unicast"
+            ),
+            _ => "let UDP through between the nodes, and give them an address of the coordinator \
+                  that is not loopback"
+                .into(),
+        };
+        let when = if self.started { format!("cycle {}: ", self.beat.0) } else { String::new() };
+        Error::Failed(format!(
+            "{when}{transport} does not get through {}; {way_out}",
+            named.join(", ")
+        ))
+    }
+}

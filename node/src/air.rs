@@ -1,0 +1,132 @@
+//! The station's radio: how it sends, and a tuner for each station that its mask lets it hear.
+
+use crate::Error;
+use crate::line::Line;
+use crate::socket::Socket;
+use crate::window::Window;
+use slotmesh_proto::wire::{self, Envelope, Groups, Packet, Seat, Transport};
+use slotmesh_proto::{Audible, Cycle, Message, StationId};
+use std::net::SocketAddrV4;
+
+#[derive(Debug)]
+pub struct Tuner {
+    pub id: StationId,
+    /// A member of the station's group. None on the unicast transport.
+    pub socket: Option<Socket>,
+    /// Its place in the mask and the cycle from which it has had one. None while that is to come.
+    pub audible: Option<(Audible, Cycle)>,
+    /// The steps whose message has come.
+    pub heard: Window,
+    /// A digest that came before this station had sent its own.
+    pub early: Option<Message>,
+}
+
+#[derive(Debug)]
+pub struct Air {
+    /// Sorted by id.
+    pub tuners: Vec<Tuner>,
+    pub ticks: Option<Socket>,
+    /// On the multicast transport: the groups, and the socket that sends to this station's.
+    multicast: Option<(Groups, Socket)>,
+    hearers: Vec<SocketAddrV4>,
+    real_time: bool,
+    tap: bool,
+    /// In lock-step, the one station whose socket is watched.
+    awaited: Option<StationId>,
+}
+
+impl Air {
+    pub fn new(seat: &Seat, line: &Line, ttl: Option<u8>) -> Result<Self, Error> {
+        let mut air = Self {
+            tuners: Vec::new(),
+            ticks: None,
+            multicast: None,
+            hearers: Vec::new(),
+            real_time: seat.setup.period.is_some(),
+            tap: seat.setup.tap,
+            awaited: None,
+        };
+        if seat.setup.transport == Transport::Multicast {
+            let groups = Groups::new(line.run.unwrap_or_default(), seat.setup.port);
+            let ttl = ttl.or(seat.setup.ttl).unwrap_or(u8::from(!line.interface.is_loopback()));
+            let speaker = Socket::speaker(groups.of(seat.id), line.interface, ttl);
+            let speaker =
+                speaker.map_err(Error::io(format!("multicast from {}", line.interface)))?;
+            air.ticks = Some(join(groups.ticks(), line, true)?);
+            air.multicast = Some((groups, speaker));
+        }
+        Ok(air)
+    }
+
+    /// Joins the groups that `seat` adds, ahead of the cycle in which they count.
+    pub fn prepare(&mut self, seat: &Seat, line: &Line) -> Result<(), Error> {
+        self.tuners.reserve_exact(seat.assignment.mask.len().saturating_sub(self.tuners.len()));
+        for &Audible { id, .. } in &seat.assignment.mask {
+            if let Err(at) = self.tuners.binary_search_by_key(&id, |tuner| tuner.id) {
+                let group = self.multicast.as_ref().map(|(groups, _)| groups.of(id));
+                let socket = group.map(|group| join(group, line, self.real_time)).transpose()?;
+                let tuner =
+                    Tuner { id, socket, audible: None, heard: Window::default(), early: None };
+                self.tuners.insert(at, tuner);
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes `seat`'s mask the one that counts from `cycle` on, and leaves the other groups.
+    pub fn tune(&mut self, seat: &Seat, cycle: Cycle) {
+        let mask = &seat.assignment.mask;
+        self.tuners.retain_mut(|tuner| {
+            let Ok(at) = mask.binary_search_by_key(&tuner.id, |audible| audible.id) else {
+                return false;
+            };
+            tuner.audible = Some((mask[at], tuner.audible.map_or(cycle, |(_, since)| since)));
+            true
+        });
+        self.hearers.clone_from(&seat.hearers);
+    }
+
+    pub fn find(&self, id: StationId) -> Option<usize> {
+        self.tuners.binary_search_by_key(&id, |tuner| tuner.id).ok()
+    }
+
+    /// The tuner that was last waited for. It is likely to be the last again.
+    pub fn slowest(&self) -> Option<usize> {
+        self.find(self.awaited?)
+    }
+
+    /// In lock-step: watches this tuner's socket and no other.
+    pub fn await_only(&mut self, at: usize) -> Result<(), Error> {
+        let before = self.slowest().filter(|&before| before != at);
+        self.awaited = Some(self.tuners[at].id);
+        for (at, watched) in before.map(|before| (before, false)).into_iter().chain([(at, true)]) {
+            if let Some(socket) = &mut self.tuners[at].socket {
+                socket.set_watched(watched).map_err(Error::io("watch a socket"))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn send(&self, envelope: Envelope, packet: &Packet, line: &mut Line) {
+        for datagram in wire::seal(&line.key, envelope, packet) {
+            let group = self.multicast.as_ref().map(|(groups, speaker)| {
+                speaker.send(&datagram, None);
+                groups.of(envelope.sender)
+            });
+            self.hearers.iter().for_each(|&to| line.socket.send(&datagram, Some(to)));
+            if self.tap {
+                for &to in group.iter().chain(&self.hearers) {
+                    let copy = Packet::Tap { to, datagram: datagram.clone() };
+                    line.send(envelope.sender, envelope.cycle, &copy);
+                }
+            }
+        }
+    }
+}
+
+/// Linux allows one socket only 20 groups, so each group gets its own.
+fn join(group: SocketAddrV4, line: &Line, watched: bool) -> Result<Socket, Error> {
+    let joined = Socket::member(group, line.interface)
+        .and_then(|mut socket| socket.set_watched(watched).map(|()| socket));
+    joined.map_err(|cause| Error::io(format!("join group {group} on {}", line.interface))(cause))
+}

@@ -1,0 +1,79 @@
+//! A node that another slotmesh process starts, and that dies with it.
+//!
+//! Its orders come in the environment, which keeps the key out of `ps`, and spares thousands of
+//! processes the time and memory of parsing a command line.
+
+use crate::{Exit, logging};
+use rustix::process::{Pid, Signal, getppid, set_parent_process_death_signal};
+use serde::{Deserialize, Serialize};
+use slotmesh_node::Config;
+use slotmesh_proto::wire::{Key, RunId, Transport};
+use std::net::Ipv4Addr;
+use std::os::unix::process::CommandExt;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+const VARIABLE: &str = "SLOTMESH_CHILD";
+
+#[derive(Serialize, Deserialize)]
+pub struct Orders {
+    parent: i32,
+    pub logging: logging::Options,
+    coordinator: String,
+    key: Option<String>,
+    interface: Option<Ipv4Addr>,
+    ttl: Option<u8>,
+    transport: Option<Transport>,
+    wait: Duration,
+    patience: Option<Duration>,
+    run: Option<RunId>,
+}
+
+/// Makes commands that start this very binary as a node.
+pub fn launcher(
+    logging: &logging::Options,
+) -> std::io::Result<impl FnOnce(Config) -> Command + use<>> {
+    let (binary, logging) = (std::env::current_exe()?, logging.clone());
+    Ok(move |config: Config| {
+        let Config { coordinator, key, interface, ttl, transport, wait, patience, run, .. } =
+            config;
+        let mut command = Command::new(binary);
+        // For `ps` alone.
+        command.args(["node", "--coordinator", &coordinator]);
+        let (parent, key) = (rustix::process::getpid().as_raw_pid(), key.map(|key| key.to_hex()));
+        let orders = Orders {
+            parent,
+            logging,
+            coordinator,
+            key,
+            interface,
+            ttl,
+            transport,
+            wait,
+            patience,
+            run,
+        };
+        command.env(VARIABLE, serde_json::to_string(&orders).unwrap_or_default());
+        // In a group of its own it is out of reach of Ctrl-C, which is for its parent to act on.
+        command.process_group(0).stdin(Stdio::null()).stdout(Stdio::null());
+        command
+    })
+}
+
+impl Orders {
+    pub fn inherited() -> Option<Self> {
+        serde_json::from_str(&std::env::var(VARIABLE).ok()?).ok()
+    }
+
+    pub fn obey(self) -> anyhow::Result<Exit> {
+        set_parent_process_death_signal(Some(Signal::KILL))?;
+        anyhow::ensure!(getppid() == Pid::from_raw(self.parent), "the parent process has ended");
+        let mut config = Config::new(self.coordinator);
+        config.key = self.key.as_deref().and_then(Key::from_hex);
+        (config.interface, config.ttl, config.transport) =
+            (self.interface, self.ttl, self.transport);
+        (config.wait, config.patience, config.run) = (self.wait, self.patience, self.run);
+        slotmesh_node::run(&config)?;
+        Ok(Exit::Success)
+    }
+}

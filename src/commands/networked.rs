@@ -1,0 +1,76 @@
+//! What `run` and `coordinator` share: the engine that talks UDP.
+
+use super::session::SessionArgs;
+use crate::{Exit, addresses, logging};
+use slotmesh_coordinator::ctl::Registration;
+use slotmesh_coordinator::engine::net::{Net, Options};
+use slotmesh_coordinator::scenario::Period;
+use slotmesh_proto::wire::Transport;
+use std::net::{Ipv4Addr, SocketAddrV4};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Nodes")]
+pub struct NodesArgs {
+    /// Where nodes and ctl reach the coordinator [default: 127.0.0.1:7400, and any port for run]
+    #[arg(long, value_name = "ADDR:PORT", value_parser = addresses::socket)]
+    pub listen: Option<SocketAddrV4>,
+    /// A secret of 16 bytes or more that nodes must share; required off loopback
+    #[arg(long, value_name = "FILE", env = "SLOTMESH_KEY_FILE")]
+    key_file: Option<PathBuf>,
+    /// Unicast serves networks that carry no multicast
+    #[arg(long, value_name = "multicast|unicast", default_value_t)]
+    transport: Transport,
+    /// The interface for multicast, by name or address [default: those of the routes to the nodes]
+    #[arg(long, value_name = "NAME", value_parser = addresses::interface)]
+    interface: Option<Ipv4Addr>,
+    /// The hops that multicast may take [default: 1, and 0 on loopback]
+    #[arg(long, value_name = "N")]
+    ttl: Option<u8>,
+    /// How long to wait for enough nodes
+    #[arg(long, value_name = "TIME", default_value = "2m")]
+    wait: Period,
+    /// A station that does not answer for this long counts as having left
+    #[arg(long, value_name = "TIME", default_value = "3s")]
+    station_timeout: Period,
+    /// Pause after cycle 1, until `ctl resume`
+    #[arg(long)]
+    paused: bool,
+}
+
+impl NodesArgs {
+    pub fn options(&self) -> anyhow::Result<Options> {
+        let mut options = Options::default();
+        options.listen = self.listen.unwrap_or(options.listen);
+        options.key = addresses::key(self.key_file.as_deref())?;
+        (options.transport, options.interface, options.ttl) =
+            (self.transport, self.interface, self.ttl);
+        (options.wait, options.timeout) = (self.wait.get(), self.station_timeout.get());
+        Ok(options)
+    }
+
+    pub fn run(
+        &self,
+        session: &SessionArgs,
+        mut options: Options,
+        logging: &logging::Options,
+    ) -> anyhow::Result<Exit> {
+        let mut registration = None;
+        session.run(logging, |start| {
+            start.controls.paused |= self.paused;
+            options.capture = start.capture;
+            let (listen, waits) = (*options.listen.ip(), options.launcher.is_none());
+            let net = Net::new(start.plan, options, start.controls.remote())?;
+            let door = net.door();
+            if waits || self.listen.is_some() {
+                tracing::info!("listening on {listen}:{}", door.address.port());
+            }
+            // Without the file, ctl needs --coordinator. The run itself does not.
+            let registered = Registration::new(&door);
+            registration = registered
+                .inspect_err(|error| tracing::debug!("not registered for ctl: {error}"))
+                .ok();
+            Ok(net)
+        })
+    }
+}

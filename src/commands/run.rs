@@ -1,0 +1,37 @@
+use super::networked::NodesArgs;
+use super::session::SessionArgs;
+use crate::{Exit, child, logging};
+use slotmesh_node::Config;
+use slotmesh_proto::wire::Key;
+
+/// Run a network on this machine, with one process for each station
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  slotmesh run positions.csv --range 8.2 --out results")]
+pub struct Args {
+    #[command(flatten)]
+    session: SessionArgs,
+    #[command(flatten)]
+    nodes: NodesArgs,
+}
+
+impl Args {
+    pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
+        let mut options = self.nodes.options()?;
+        // Nobody else is meant to join, so the machine's other users are kept out too.
+        if options.key.is_none() && self.nodes.listen.is_none() && options.interface.is_none() {
+            let mut secret = [0; 32];
+            getrandom::fill(&mut secret)
+                .map_err(|error| anyhow::anyhow!("cannot draw a key: {error}"))?;
+            options.key = Some(Key::derive(&secret));
+        }
+        let (launch, interface, wait) =
+            (child::launcher(logging)?, options.interface, options.wait);
+        options.launcher = Some(Box::new(move |door| {
+            let mut config = Config::new(door.address.to_string());
+            (config.key, config.run) = (Some(door.key.clone()), Some(door.run));
+            (config.interface, config.wait, config.patience) = (interface, wait, None);
+            launch(config)
+        }));
+        self.nodes.run(&self.session, options, logging)
+    }
+}
