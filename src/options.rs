@@ -75,6 +75,10 @@ impl NetworkOptions {
         Ok(scenario)
     }
 
+    pub fn sets_traffic(&self) -> bool {
+        self.multicast.is_some() || self.set.iter().any(|it| it.trim().starts_with("traffic"))
+    }
+
     pub fn apply(&self, scenario: &mut Scenario) -> Result<(), InputError> {
         self.set.iter().try_for_each(|assignment| scenario.assign(assignment))?;
         if let Some(format) = &self.format {

@@ -13,6 +13,7 @@
 //! ```
 
 pub mod analysis;
+pub mod check;
 pub mod ctl;
 pub mod engine;
 pub mod error;

@@ -150,51 +150,62 @@ impl Outcome {
         !self.protocol.schedules() || self.colliding + self.unknown == 0
     }
 
-    /// Indented, unless the network is so large that nobody will read it by eye.
     pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut out = BufWriter::new(out);
-        if self.stations.len() <= LISTED {
-            serde_json::to_writer_pretty(&mut out, self)?;
-        } else {
-            serde_json::to_writer(&mut out, self)?;
-        }
-        writeln!(out)?;
-        out.flush()
+        write(self, self.stations.len(), out)
     }
 
     /// Reads a `result.json`, or the one in a folder.
     pub fn open(path: &Path) -> Result<Self, InputError> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: u32,
-            #[serde(rename = "stations")]
-            _stations: Option<serde::de::IgnoredAny>,
-        }
-
-        let path = if path.is_dir() { path.join("result.json") } else { path.to_owned() };
-        // The result of a large run is beyond the limit for files from elsewhere.
-        let large = path.metadata().is_ok_and(|file| file.len() > limits::FILE_BYTES as u64);
-        let json = match large {
-            true => std::fs::read_to_string(&path).map_err(|error| {
-                InputError::new(format!("cannot read it: {error}")).in_file(&path)
-            })?,
-            false => text::read(&path)?,
-        };
-        let broken = |error: serde_json::Error| {
-            let message = crate::name::printable(&error.to_string());
-            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-            InputError::at_line(error.line(), format!("not a slotmesh result: {cause}"))
-                .in_file(&path)
-        };
-        let cause = match serde_json::from_str(&json).map_err(broken)? {
-            Versioned { format: FORMAT, _stations: Some(_) } => {
-                return serde_json::from_str(&json).map_err(broken);
-            }
-            Versioned { format: FORMAT, .. } => "not a slotmesh result: it has no stations".into(),
-            Versioned { format, .. } => {
-                format!("result format {format} is unknown to this slotmesh; upgrade it")
-            }
-        };
-        Err(InputError::new(cause).in_file(&path))
+        read(path)
     }
+}
+
+/// Indented, unless the network is so large that nobody will read it by eye.
+pub(crate) fn write(
+    result: &impl Serialize,
+    stations: usize,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    if stations <= LISTED {
+        serde_json::to_writer_pretty(&mut out, result)?;
+    } else {
+        serde_json::to_writer(&mut out, result)?;
+    }
+    writeln!(out)?;
+    out.flush()
+}
+
+/// The part of a result that `T` takes, once its format is known to be right.
+pub(crate) fn read<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, InputError> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format: u32,
+        #[serde(rename = "stations")]
+        _stations: Option<serde::de::IgnoredAny>,
+    }
+
+    let path = if path.is_dir() { path.join("result.json") } else { path.to_owned() };
+    // The result of a large run is beyond the limit for files from elsewhere.
+    let large = path.metadata().is_ok_and(|file| file.len() > limits::FILE_BYTES as u64);
+    let json = match large {
+        true => std::fs::read_to_string(&path)
+            .map_err(|error| InputError::new(format!("cannot read it: {error}")).in_file(&path))?,
+        false => text::read(&path)?,
+    };
+    let broken = |error: serde_json::Error| {
+        let message = crate::name::printable(&error.to_string());
+        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        InputError::at_line(error.line(), format!("not a slotmesh result: {cause}")).in_file(&path)
+    };
+    let cause = match serde_json::from_str(&json).map_err(broken)? {
+        Versioned { format: FORMAT, _stations: Some(_) } => {
+            return serde_json::from_str(&json).map_err(broken);
+        }
+        Versioned { format: FORMAT, .. } => "not a slotmesh result: it has no stations".into(),
+        Versioned { format, .. } => {
+            format!("result format {format} is unknown to this slotmesh; upgrade it")
+        }
+    };
+    Err(InputError::new(cause).in_file(&path))
 }

@@ -5,6 +5,7 @@ use crate::analysis::aloha;
 use crate::error::InputError;
 use crate::graph::Graph;
 use crate::scenario::{Event, Scenario};
+use crate::topology::read::Format;
 use crate::world::World;
 use slotmesh_proto::{Cycle, Probability, Protocol};
 use std::collections::VecDeque;
@@ -19,6 +20,7 @@ pub struct Plan {
     pub(crate) events: VecDeque<Event>,
     /// The bytes of the topology file.
     pub(crate) input: Option<Vec<u8>>,
+    pub(crate) format: Option<Format>,
     notes: Vec<String>,
     most_stations: usize,
 }
@@ -32,6 +34,7 @@ impl Plan {
         let built = scenario.topology.build(scenario.seed);
         let (mut topology, input) = built.map_err(|error| scenario.blame(&["topology"], error))?;
         let mut notes = std::mem::take(&mut topology.notes);
+        let format = topology.format;
         let mut world = World::new(&scenario, topology)?;
 
         let mut events: VecDeque<_> = scenario.events.iter().enumerate().collect();
@@ -47,7 +50,7 @@ impl Plan {
         while let Some(event) = events.pop_front_if(|(_, event)| event.cycle.get() == 1) {
             apply(&mut world, event)?;
         }
-        world.commit().map_err(in_topology)?;
+        notes.extend(world.commit().map_err(in_topology)?.caveat);
 
         let mut most_stations = world.named();
         if !events.is_empty() {
@@ -66,7 +69,7 @@ impl Plan {
             world.settings_mut().probability = Some(Probability::clamped(best.probability));
         }
         let events = events.into_iter().map(|(_, event)| event.clone()).collect();
-        Ok(Self { scenario, world, events, input, notes, most_stations })
+        Ok(Self { scenario, world, events, input, format, notes, most_stations })
     }
 
     pub fn scenario(&self) -> &Scenario {

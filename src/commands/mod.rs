@@ -1,5 +1,6 @@
 //! One file for each command.
 
+mod check;
 mod completions;
 mod coordinator;
 mod ctl;
@@ -21,6 +22,7 @@ pub enum Command {
     Node(node::Args),
     Ctl(ctl::Args),
     Inspect(inspect::Args),
+    Check(check::Args),
     Sweep(sweep::Args),
     Completions(completions::Args),
 }
@@ -34,6 +36,7 @@ impl Command {
             Self::Node(args) => args.run(logging),
             Self::Ctl(args) => args.run(),
             Self::Inspect(args) => args.run(),
+            Self::Check(args) => args.run(),
             Self::Sweep(args) => args.run(logging),
             Self::Completions(args) => args.run(),
         }

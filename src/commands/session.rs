@@ -17,6 +17,9 @@ pub struct SessionArgs {
     /// Write the result, its history and a scenario that repeats it into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Also write each station's state and each collision in each cycle into the --out folder
+    #[arg(long, requires = "out")]
+    trace: bool,
     /// Print the result as JSON, and nothing else, on standard output
     #[arg(long)]
     json: bool,
@@ -44,6 +47,7 @@ impl SessionArgs {
         self.run.apply(&mut scenario)?;
         let plan = options::plan(scenario)?;
         let mut folder = self.out.as_deref().map(|out| Folder::create(out, &plan)).transpose()?;
+        folder.as_mut().filter(|_| self.trace).map(Folder::trace).transpose()?;
         let mut controls = Controls::default();
         for signal in [SIGINT, SIGTERM, SIGHUP] {
             signal_hook::flag::register(signal, controls.remote().interrupt_flag().clone())?;

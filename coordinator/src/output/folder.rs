@@ -1,6 +1,7 @@
 //! The `--out` folder: the result, its history, and all that is needed to repeat the run.
 
 use super::staging::Staging;
+use super::trace::Trace;
 use crate::error::{Error, InputError};
 use crate::plan::Plan;
 use crate::record::Recovery;
@@ -23,29 +24,30 @@ pub struct Folder {
     input: Option<(String, Vec<u8>)>,
     cycles: Table,
     changes: Table,
+    trace: Option<Trace>,
 }
 
 /// A CSV file that grows with the run, on disk and without a name until the end.
 #[derive(Debug)]
-struct Table {
+pub(super) struct Table {
     name: &'static str,
     rows: u64,
     writer: csv::Writer<File>,
 }
 
 impl Table {
-    fn new(folder: &Path, name: &'static str) -> io::Result<Self> {
+    pub fn new(folder: &Path, name: &'static str) -> io::Result<Self> {
         Ok(Self { name, rows: 0, writer: csv::Writer::from_writer(tempfile::tempfile_in(folder)?) })
     }
 
-    fn push(&mut self, row: &impl Serialize) -> Result<(), Error> {
+    pub fn push(&mut self, row: &impl Serialize) -> Result<(), Error> {
         self.rows += 1;
         self.writer
             .serialize(row)
             .map_err(|error| Error::io(format!("write {}", self.name))(error.into()))
     }
 
-    fn stage(self, staging: &mut Staging) -> io::Result<()> {
+    pub fn stage(self, staging: &mut Staging) -> io::Result<()> {
         if self.rows == 0 {
             return Ok(());
         }
@@ -66,12 +68,19 @@ impl Folder {
                 input: input.map(|(file, bytes)| (copy_name(file), bytes)),
                 cycles: Table::new(path, "cycles.csv")?,
                 changes: Table::new(path, "changes.csv")?,
+                trace: None,
             })
         };
         open().map_err(|error: io::Error| {
             InputError::new(format!("cannot write results here: {error}; choose another --out"))
                 .in_file(path)
         })
+    }
+
+    /// Adds `states.csv` and `collisions.csv`, with every station and collision of every cycle.
+    pub fn trace(&mut self) -> Result<(), Error> {
+        self.trace = Some(Trace::new(&self.path)?);
+        Ok(())
     }
 
     /// Replaces the earlier result, whole. Gives the path of the scenario that repeats the run.
@@ -91,8 +100,9 @@ impl Folder {
             staging.add(scenario_name, |out| write!(out, "{SCENARIO_MARK}{toml}"))?;
             self.cycles.stage(&mut staging)?;
             self.changes.stage(&mut staging)?;
+            self.trace.map_or(Ok(()), |trace| trace.stage(&mut staging))?;
             staging.add("result.json", |out| finished.outcome.write_json(out))?;
-            staging.commit(&OPTIONAL)
+            staging.commit(&Trace::earlier(&self.path).chain(OPTIONAL).collect::<Vec<_>>())
         };
         write().map_err(failed)?;
         Ok(self.path.join(scenario_name))
@@ -101,6 +111,7 @@ impl Folder {
 
 impl Observer for Folder {
     fn cycle(&mut self, scene: &Scene<'_>) -> Result<(), Error> {
+        self.trace.as_mut().map_or(Ok(()), |trace| trace.push(scene))?;
         self.cycles.push(scene.record())
     }
 

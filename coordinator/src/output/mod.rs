@@ -3,6 +3,7 @@
 mod cell;
 mod folder;
 mod staging;
+mod trace;
 
 pub use cell::text_cell;
 pub use folder::Folder;

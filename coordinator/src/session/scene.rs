@@ -118,7 +118,7 @@ impl Scene<'_> {
         }
     }
 
-    fn stations(&self) -> Vec<StationOutcome> {
+    pub(crate) fn stations(&self) -> Vec<StationOutcome> {
         let (ledger, judge, graph) = (self.ledger, self.judge(), self.judge().graph());
         let present: Vec<u32> = graph.stations().collect();
         let delivered = judge.delivered();

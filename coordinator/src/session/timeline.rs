@@ -89,6 +89,9 @@ impl Timeline {
         if !update.touched.is_empty() && self.cycle > Cycle(1) {
             self.disturbed = Some(self.cycle);
         }
+        if let Some(caveat) = &update.caveat {
+            tracing::info!("note: from cycle {}, {caveat}", self.cycle);
+        }
         Ok(update)
     }
 

@@ -56,6 +56,8 @@ pub struct Topology {
     pub trace: Option<Trace>,
     /// Measured delivery ratios, sorted by time.
     pub deliveries: Vec<Delivery>,
+    /// Of the file that it was read from.
+    pub format: Option<read::Format>,
     /// What the reader dropped, added or assumed, as short clauses.
     pub notes: Vec<String>,
 }
@@ -69,6 +71,7 @@ impl Topology {
             links,
             trace: None,
             deliveries: Vec::new(),
+            format: None,
             notes: Vec::new(),
         }
     }

@@ -1,6 +1,7 @@
 //! The network as events and motion leave it, and each station's place in it.
 
 mod change;
+mod cliques;
 mod links;
 mod motion;
 
@@ -46,6 +47,8 @@ pub struct World {
     orders: BTreeMap<u32, (Cycle, Order)>,
     course: Course,
     graph: Arc<Graph>,
+    /// Under the clique rule.
+    cliques: cliques::Given,
     /// Whether `graph` is out of date.
     rewired: bool,
     /// Stations whose assignment has changed in a way that `graph` does not show.
@@ -59,6 +62,8 @@ pub struct Update {
     pub touched: Vec<u32>,
     /// Whether a station, link or receiver came or went.
     pub rewired: bool,
+    /// Why the clique rule may fail. It is said once.
+    pub caveat: Option<String>,
 }
 
 impl World {
@@ -84,6 +89,7 @@ impl World {
             orders: BTreeMap::new(),
             course,
             graph: Arc::new(Graph::new(Vec::new(), &[])),
+            cliques: cliques::Given::default(),
             rewired: true,
             touched: Vec::new(),
         };
@@ -140,7 +146,7 @@ impl World {
 
     /// Brings the graph up to date.
     pub(crate) fn commit(&mut self) -> Result<Update, InputError> {
-        let mut update = Update { touched: std::mem::take(&mut self.touched), rewired: false };
+        let mut update = Update { touched: std::mem::take(&mut self.touched), ..Update::default() };
         if std::mem::take(&mut self.rewired) {
             let graph = self.build_graph()?;
             let others = update.touched.len();
@@ -148,6 +154,7 @@ impl World {
             update.touched.extend(all.filter(|&station| !graph.agrees_on(&self.graph, station)));
             update.rewired = update.touched.len() > others;
             self.graph = Arc::new(graph);
+            self.cliques.follow(&self.graph, &self.settings, &mut update);
         }
         update.touched.sort_unstable();
         update.touched.dedup();
@@ -165,6 +172,7 @@ impl World {
         assignment.joined = self.joined(station)?;
         assignment.mask = graph.hears(station).iter().map(audible).collect();
         assignment.link = self.link;
+        assignment.resolution = self.cliques.of(station);
         assignment.order = self.orders.get(&station).copied();
         // A station with one-way links alone must not claim a slot that it will never use.
         let one_way_only = !graph.sends(station) && !graph.heard_by(station).is_empty();

@@ -138,7 +138,10 @@ fn read(source: &Source) -> Result<Topology> {
         None => recognises(source),
     };
     let mut topology = match READERS.iter().find(chosen) {
-        Some((_, _, read)) => read(source)?,
+        Some((formats, _, read)) => {
+            let topology = read(source)?;
+            Topology { format: topology.format.or(Some(formats[0])), ..topology }
+        }
         None => read_table(source)?,
     };
     if source.options.range.is_some() && matches!(topology.links, Links::Listed(_)) {
@@ -154,6 +157,7 @@ fn read_table(source: &Source) -> Result<Topology> {
     };
     let read = if format == Format::Edges { edges::read } else { positions::read };
     let mut topology = read(source)?;
+    topology.format = Some(format);
     topology.notes.splice(0..0, doubt.map(String::from));
     Ok(topology)
 }

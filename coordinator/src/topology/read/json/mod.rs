@@ -35,10 +35,11 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
         () => Format::NodeLink,
     });
     let all_links = source.options.all_links;
-    match format {
+    let topology = match format {
         Format::Netjson => netjson::read(top, all_links),
         Format::Meshviewer => meshviewer::read(&top, all_links),
         Format::MeshnetLab => meshnet_lab::read(&top, all_links),
         _ => node_link::read(&top, all_links),
-    }
+    };
+    Ok(Topology { format: Some(format), ..topology? })
 }
