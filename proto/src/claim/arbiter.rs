@@ -1,7 +1,9 @@
 //! Every collision happens at a receiver, so every station rules on the cells of its own air.
 
-use super::cells::Cells;
+use super::cells::{CELL, CELLS, Cells, Marks};
 use super::notes::{Answer, Lane, Ruling, Stake, URGENT};
+use super::trade;
+use crate::chance;
 use crate::ids::StationId;
 use crate::message::Beacon;
 use crate::state::{Channel, State};
@@ -24,6 +26,15 @@ struct Party<'a> {
     guaranteed: State,
     lane: usize,
     stake: &'a Stake,
+}
+
+impl Party<'_> {
+    /// Sixteen bits that settle a tie between bids, the same at every arbiter.
+    fn lot(&self, cell: u32) -> u64 {
+        let run = cell >> (CELL.bits() - trade::grain(self.guaranteed.slot).bits());
+        let key = u64::from(self.id.0) << 16 | u64::from(self.stake.round) << 8 | u64::from(run);
+        chance::hash(key, &[]) >> 48
+    }
 }
 
 /// Cells in use at the arbiter, kept so that the reception rule is a few unions.
@@ -80,6 +91,7 @@ pub(super) fn rule(view: &View<'_>) -> Ruling {
             .is_some()
     };
     Ruling {
+        demand: demand(&parties),
         answers: answers.collect(),
         deferred: deferred.filter(|(_, cells)| !cells.is_empty()).collect(),
         revoked,
@@ -125,9 +137,8 @@ fn seat_holders(parties: &[Party<'_>], empty: &Air) -> (Air, Box<[(StationId, Ce
             let noise = party.stake.held | Cells::under(party.guaranteed.slot);
             held.add(party, noise);
             held.lanes[party.lane].noise |= noise;
-        } else if party.stake.ranks.contains(&URGENT) {
-            let urgent = party.stake.ranked().filter(|&(_, rank)| rank == URGENT);
-            needed.add(party, urgent.map(|(cell, _)| cell).collect());
+        } else {
+            needed.add(party, party.stake.urgent());
         }
     }
     let revoked = parties.iter().filter(|party| party.role != Role::Deaf).filter_map(|party| {
@@ -137,6 +148,17 @@ fn seat_holders(parties: &[Party<'_>], empty: &Air) -> (Air, Box<[(StationId, Ce
     });
     let revoked = revoked.collect();
     (held, revoked)
+}
+
+fn demand(parties: &[Party<'_>]) -> Marks {
+    let (mut counts, mut wished) = ([0_u8; CELLS], Cells::NONE);
+    for party in parties {
+        wished |= party.stake.wishes;
+        for cell in party.stake.wishes.iter() {
+            counts[cell as usize] = counts[cell as usize].saturating_add(1);
+        }
+    }
+    Marks::new(wished, |cell| counts[cell as usize])
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -151,15 +173,17 @@ struct Verdict {
 fn auction(parties: &[Party<'_>], held: &Air, last: Option<&Ruling>, empty: Air) -> Vec<Verdict> {
     let mut verdicts = vec![Verdict::default(); parties.len()];
     let (mut promised, mut ahead) = (empty.clone(), empty);
-    let mut queue = Vec::with_capacity(parties.iter().map(|party| party.stake.ranks.len()).sum());
+    let mut queue = Vec::new();
     for (at, (party, verdict)) in (0_u64..).zip(parties.iter().zip(&mut verdicts)) {
-        let open = party.stake.bids - held.bars(party);
+        let open = party.stake.bids.cells() - held.bars(party);
         let earlier = last.and_then(|last| last.granted(party.id, party.stake.round));
         verdict.granted = earlier.unwrap_or_default() & open;
         promised.add(party, verdict.granted);
-        for (cell, rank) in party.stake.ranked() {
+        for (cell, rank) in party.stake.bids.iter() {
             if open.meets(Cells::one(cell)) {
-                queue.push(u64::from(rank) << 56 | at << 8 | u64::from(cell));
+                queue.push(
+                    u64::from(rank) << 56 | party.lot(cell) << 40 | at << 8 | u64::from(cell),
+                );
             } else if rank == URGENT {
                 verdict.deferred |= Cells::one(cell) - held.lanes[party.lane].noise;
             }

@@ -6,7 +6,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub, SubAssign};
 
 pub(super) const CELL: Resolution = Resolution::clamped(7);
-const BITMAP_BYTES: usize = 16;
+pub(super) const CELLS: usize = CELL.slot_count() as usize;
+const BITMAP_BYTES: usize = CELLS / 8;
 
 /// A set of cells. It is packed because notes hold many, each beside a four-byte id.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -77,6 +78,47 @@ impl Cells {
         for half in slot.indices_at(finer) {
             self.tile(Slot::new(finer, half), guaranteed, states);
         }
+    }
+}
+
+/// A byte for each cell of a set.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "(Cells, Box<[u8]>)")]
+pub(super) struct Marks(Cells, Box<[u8]>);
+
+impl Marks {
+    pub fn new(cells: Cells, mark: impl FnMut(u32) -> u8) -> Self {
+        let mut marks = Vec::with_capacity(cells.count() as usize);
+        marks.extend(cells.iter().map(mark));
+        Self(cells, marks.into())
+    }
+
+    pub fn cells(&self) -> Cells {
+        self.0
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (u32, u8)> {
+        self.0.iter().zip(self.1.iter().copied())
+    }
+
+    pub fn remove(&mut self, cells: Cells) {
+        if self.0.meets(cells) {
+            let kept = self.iter().filter(|&(cell, _)| !cells.meets(Cells::one(cell)));
+            *self = Self(self.0 - cells, kept.map(|(_, mark)| mark).collect());
+        }
+    }
+}
+
+impl TryFrom<(Cells, Box<[u8]>)> for Marks {
+    type Error = &'static str;
+
+    fn try_from((cells, marks): (Cells, Box<[u8]>)) -> Result<Self, Self::Error> {
+        let fits = cells.count() as usize == marks.len();
+        fits.then_some(Self(cells, marks)).ok_or("each cell has one mark")
     }
 }
 

@@ -2,11 +2,99 @@
 //! a number that exceeds the rivals', so one is always vacant.
 
 use super::cells::{CELL, Cells};
+use super::outlook::Outlook;
 use crate::chance::{self, Stream};
 use crate::ids::StationId;
 use crate::slot::{Resolution, Slot};
 use crate::state::{Channel, State};
 use crate::station::{Rival, View};
+
+/// After this many cycles a station stops waiting for a rival to move, which may not hear of it.
+const PATIENCE: u8 = 8;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Guarantee {
+    pub state: State,
+    /// Cycles for which it has been spoilt.
+    pub troubled: u8,
+}
+
+impl Guarantee {
+    pub fn new(state: State) -> Self {
+        Self { state, troubled: 0 }
+    }
+
+    pub fn is_at_ease(&self) -> bool {
+        self.troubled == 0
+    }
+
+    /// Moves as needed to be clear, and no coarser than the upper bound.
+    pub fn keep_clear(
+        &mut self,
+        view: &View<'_>,
+        standing: Standing,
+        outlook: &Outlook,
+        held: Cells,
+        chance: &mut Stream,
+    ) {
+        let (State { mut channel, slot }, upper) = (self.state, view.bounds.upper);
+        let spoilt = standing.clashes || outlook.noise.meets(Cells::under(slot));
+        self.troubled = if spoilt { self.troubled.saturating_add(1) } else { 0 };
+        let coarse = slot.resolution() < upper;
+        let leaves = standing.outranked || (self.troubled > PATIENCE && chance.coin());
+        if !leaves && !coarse {
+            return;
+        }
+        self.troubled = 0;
+        // Extra time is tied to the channel, so only a station without any picks a new one.
+        if held.is_empty() && (leaves || slot == Slot::WHOLE) {
+            channel = Channel(chance.below(view.settings.channels.get()) as u8);
+        }
+        // The bound knows nothing of one-way links. A finer slot is better than a spoilt one.
+        let quiet = (upper.bits()..=upper.max(CELL).bits())
+            .map(|bits| vacancies(view, Resolution::clamped(bits), channel, outlook.noise))
+            .find(|vacancies| !vacancies.is_empty());
+        let mut vacancies = match quiet {
+            Some(vacancies) => vacancies,
+            None if standing.clashes || coarse => vacancies(view, upper, channel, Cells::NONE),
+            None => return,
+        };
+        if !leaves {
+            prefer(&mut vacancies, |vacancy| vacancy.overlaps(slot));
+        }
+        if let Some(slot) = choose(view, vacancies, held, outlook.busy, chance) {
+            self.state = State { channel, slot };
+        }
+    }
+
+    /// Follows an upper bound that has fallen. Gives the cells that must be won first, lest the
+    /// wider slot collide with a rival's extra time.
+    pub fn widen(
+        &mut self,
+        view: &View<'_>,
+        outlook: &Outlook,
+        held: Cells,
+        chance: &mut Stream,
+    ) -> Cells {
+        let (State { channel, slot: narrow }, upper) = (self.state, view.bounds.upper);
+        if narrow.resolution() <= upper {
+            return Cells::NONE;
+        }
+        let mut vacancies = vacancies(view, upper, channel, outlook.noise);
+        prefer(&mut vacancies, |vacancy| vacancy.overlaps(narrow));
+        let Some(wide) = choose(view, vacancies, held, outlook.busy, chance) else {
+            return Cells::NONE;
+        };
+        // No rival has extra time in the cell of a guaranteed slot.
+        let missing = Cells::under(wide) - held - Cells::under(narrow);
+        // Stations share a cell when slots are finer, and so cannot win it.
+        if missing.is_empty() || upper > CELL {
+            self.state.slot = wide;
+            return Cells::NONE;
+        }
+        missing
+    }
+}
 
 /// How a guaranteed state lies among those of the rivals.
 #[derive(Debug, Clone, Copy, Default)]
@@ -43,9 +131,8 @@ fn rivals_on(view: &View<'_>, channel: Channel) -> impl Iterator<Item = Rival> {
     })
 }
 
-/// The slots at the upper bound that overlap neither `noise` nor a rival's guaranteed slot.
-pub(super) fn vacancies(view: &View<'_>, channel: Channel, noise: Cells) -> Vec<Slot> {
-    let resolution = view.bounds.upper;
+/// The slots that overlap neither `noise` nor a rival's guaranteed slot.
+fn vacancies(view: &View<'_>, resolution: Resolution, channel: Channel, noise: Cells) -> Vec<Slot> {
     let mut taken = vec![false; resolution.slot_count() as usize];
     rivals_on(view, channel).for_each(|rival| {
         let indices = rival.state.slot.indices_at(resolution);
@@ -56,23 +143,25 @@ pub(super) fn vacancies(view: &View<'_>, channel: Channel, noise: Cells) -> Vec<
 }
 
 /// One of `vacancies`: in time that the station holds if it can, or else in time that nobody does.
-pub(super) fn choose(
+fn choose(
     view: &View<'_>,
     mut vacancies: Vec<Slot>,
     held: Cells,
     busy: Cells,
     chance: &mut Stream,
 ) -> Option<Slot> {
-    let mut prefer = |good: &dyn Fn(Slot) -> bool| {
-        if vacancies.iter().any(|&slot| good(slot)) {
-            vacancies.retain(|&slot| good(slot));
-        }
-    };
-    prefer(&|slot| held.covers(Cells::under(slot)));
-    prefer(&|slot| !busy.meets(Cells::under(slot)));
+    prefer(&mut vacancies, |slot| held.covers(Cells::under(slot)));
+    prefer(&mut vacancies, |slot| !busy.meets(Cells::under(slot)));
     if view.bounds.upper > CELL {
         // Scattered, such fine slots would leave no cell whole.
-        prefer(&|slot| slot.index() < view.crowd.saturating_add(view.crowd / 8));
+        prefer(&mut vacancies, |slot| slot.index() < view.crowd.saturating_add(view.crowd / 8));
     }
     chance.pick(&vacancies)
+}
+
+/// Keeps the good ones, if there are any.
+fn prefer(slots: &mut Vec<Slot>, good: impl Fn(Slot) -> bool) {
+    if slots.iter().any(|&slot| good(slot)) {
+        slots.retain(|&slot| good(slot));
+    }
 }

@@ -1,7 +1,7 @@
 //! What `claim` adds to the beacon and the digest. Every value of these types is safe to act on:
-//! lists that are out of order or of the wrong length only make for a poor answer.
+//! a list that is out of order only makes for a poor answer.
 
-use super::cells::Cells;
+use super::cells::{Cells, Marks};
 use crate::ids::StationId;
 use crate::message::{Beacon, Digest, Note};
 use crate::state::Channel;
@@ -14,9 +14,10 @@ pub(super) const URGENT: u8 = u8::MAX;
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stake {
     pub(super) held: Cells,
-    pub(super) bids: Cells,
-    /// One for each bid.
-    pub(super) ranks: Box<[u8]>,
+    /// Idle cells that it is about to bid for.
+    pub(super) wishes: Cells,
+    /// Each with its rank.
+    pub(super) bids: Marks,
     /// Bids are added only under a new number, so that an old answer is never taken for a new one.
     pub(super) round: u8,
 }
@@ -26,6 +27,8 @@ pub struct Stake {
 pub struct Ruling {
     /// The channels that two or more of its peers use.
     pub(super) lanes: Box<[Lane]>,
+    /// For each cell, how many in earshot wish for it.
+    pub(super) demand: Marks,
     /// One for each bidder. A bid that is neither granted nor deferred is refused.
     pub(super) answers: Box<[Answer]>,
     /// Bids that come first, but must wait until another station has let go.
@@ -58,25 +61,16 @@ impl Stake {
         if let Note::Stake(stake) = &beacon.note { Some(stake) } else { None }
     }
 
-    /// Each bid's cell and rank.
-    pub(super) fn ranked(&self) -> impl Iterator<Item = (u32, u8)> {
-        self.bids.iter().zip(self.ranks.iter().copied())
-    }
-
     /// Opens a new round, if there is anything to bid for.
     pub(super) fn bid(&mut self, cells: Cells, rank: impl FnMut(u32) -> u8) {
         if !cells.is_empty() {
-            (self.bids, self.ranks) = (cells, cells.iter().map(rank).collect());
+            self.bids = Marks::new(cells, rank);
             self.round = self.round.wrapping_add(1);
         }
     }
 
-    pub(super) fn keep_bids(&mut self, kept: Cells) {
-        if !kept.covers(self.bids) {
-            let ranked = self.ranked().filter(|&(cell, _)| kept.meets(Cells::one(cell)));
-            self.ranks = ranked.map(|(_, rank)| rank).collect();
-            self.bids = self.bids & kept;
-        }
+    pub(super) fn urgent(&self) -> Cells {
+        self.bids.iter().filter(|&(_, rank)| rank == URGENT).map(|(cell, _)| cell).collect()
     }
 }
 

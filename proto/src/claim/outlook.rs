@@ -2,7 +2,6 @@
 
 use super::cells::Cells;
 use super::notes::{Ruling, Stake};
-use crate::message::Digest;
 use crate::state::Channel;
 use crate::station::View;
 
@@ -16,16 +15,15 @@ pub(super) struct Outlook {
     /// Bids that every arbiter has granted, and those that any has refused.
     pub won: Cells,
     pub refused: Cells,
-    pub receivers: u32,
 }
 
 impl Outlook {
     pub fn new(view: &View<'_>, channel: Channel, stake: &Stake) -> Self {
-        let mut outlook = Self { won: stake.bids, ..Self::default() };
+        let mut outlook = Self { won: stake.bids.cells(), ..Self::default() };
         outlook.obey(view, Ruling::of(view.digest), stake);
         for peer in view.peers {
             let digest = peer.digest.as_deref();
-            if digest.is_some_and(|digest: &Digest| !digest.names(view.id)) {
+            if digest.is_some_and(|digest| !digest.names(view.id)) {
                 // It does not hear this station, which can therefore spoil nothing there.
                 continue;
             }
@@ -36,7 +34,6 @@ impl Outlook {
             let receives = view.receivers.contains(peer.id);
             outlook.busy |= lane.wanted;
             if receives {
-                outlook.receivers += 1;
                 outlook.busy |= lane.unwanted;
                 outlook.noise |= lane.noise;
             }
@@ -54,7 +51,7 @@ impl Outlook {
         if let Some(ruling) = ruling {
             self.revoked |= ruling.revoked(view.id);
             if let Some(granted) = granted {
-                self.refused |= stake.bids - granted - ruling.deferred(view.id);
+                self.refused |= stake.bids.cells() - granted - ruling.deferred(view.id);
             }
         }
     }

@@ -1,25 +1,70 @@
-//! What a station bids, and what it puts up for auction again.
+//! What a cell is worth to a station, and which cells it puts up for auction again.
 
-use super::cells::Cells;
-use super::notes::{Stake, URGENT};
+use super::cells::{CELL, CELLS, Cells};
+use super::notes::{Ruling, URGENT};
 use crate::chance::Stream;
-use crate::state::State;
+use crate::ids::Cycle;
+use crate::slot::{Resolution, Slot};
+use crate::station::View;
 
 /// How long a station trades after its rivals have changed.
-pub(super) const CYCLES: u16 = 24;
+pub(super) const CYCLES: u8 = 32;
+/// The percentage of its extra time that it gives up in the first round of trading, and in the last.
+const RELEASED: [u32; 2] = [35, 15];
+/// Bids climb towards the most of `receivers * share + FAIRNESS * ln(share)`, summed over stations.
+const FAIRNESS: f64 = 0.03;
+/// Above 1, so that a bid from the edge of an idle area wins and leaves room for another.
+const CROWDING: f64 = 1.5;
+/// Ranks that make a factor of e.
+const RANKS_PER_E: f64 = 24.0;
 
-pub(super) fn act(
-    guaranteed: &mut State,
-    stake: &mut Stake,
-    open: Cells,
-    receivers: u32,
-    trading: u16,
-    chance: &mut Stream,
-) {
-    if trading > 0 {
-        let extra = stake.held - Cells::under(guaranteed.slot);
-        stake.held -= extra.iter().filter(|_| chance.below(10) == 0).collect();
+/// Rivals keep to one beat, or the first to bid would win instead of the best.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Beat {
+    Wish,
+    Bid,
+    Release,
+    /// Lets news that was lost once catch up.
+    Rest,
+}
+
+impl Beat {
+    pub fn of(cycle: Cycle) -> Self {
+        [Self::Wish, Self::Bid, Self::Release, Self::Rest][cycle.0 as usize % 4]
     }
-    let worth = 32 * (receivers + 1).ilog2();
-    stake.bid(open, |_| (worth + chance.below(64)).min(u32::from(URGENT) - 1) as u8);
+}
+
+/// Auctions and releases treat runs of cells alike, so that a holding has few slots. A run is a
+/// quarter of the guaranteed slot, or a single cell.
+pub(super) fn grain(guaranteed: Slot) -> Resolution {
+    guaranteed.resolution().finer().finer().min(CELL)
+}
+
+/// The cells of `held` to give up when `left` cycles of trading remain.
+pub(super) fn release(guaranteed: Slot, held: Cells, left: u8, chance: &mut Stream) -> Cells {
+    if left == 0 {
+        return Cells::NONE;
+    }
+    let [first, last] = RELEASED;
+    let percent = last + (first - last) * u32::from(left) / u32::from(CYCLES);
+    let extra = held - Cells::under(guaranteed);
+    let runs = grain(guaranteed).slots().map(Cells::under).filter(|run| run.meets(extra));
+    extra & runs.filter(|_| chance.below(100) < percent).fold(Cells::NONE, |all, run| all | run)
+}
+
+/// The rank of a bid for each cell: what it gains, over the suitors that it would shut out.
+pub(super) fn ranks(view: &View<'_>, share: f64) -> impl Fn(u32) -> u8 {
+    let (mut demand, mut arbiters) = ([0_u64; CELLS], 0_u32);
+    let digests = view.peers.iter().filter_map(|peer| peer.digest.as_deref());
+    for ruling in digests.chain([view.digest]).filter_map(Ruling::of) {
+        arbiters += 1;
+        ruling.demand.iter().for_each(|(cell, count)| demand[cell as usize] += u64::from(count));
+    }
+    let receivers = view.peers.iter().filter(|peer| view.receivers.contains(peer.id)).count();
+    let gain = libm::log(receivers as f64 + FAIRNESS / share);
+    move |cell| {
+        let suitors = demand[cell as usize] as f64 / f64::from(arbiters.max(1));
+        let rank = 128.0 + RANKS_PER_E * (gain - CROWDING * libm::log(1.0 + suitors));
+        (rank as u8).min(URGENT - 1)
+    }
 }

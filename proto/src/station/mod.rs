@@ -27,6 +27,7 @@ const SCRAMBLED_BITS: u32 = 10;
 #[derive(Debug, Clone)]
 pub struct Station {
     id: StationId,
+    cycle: Cycle,
     settings: Arc<Settings>,
     chance: Stream,
     receivers: Receivers,
@@ -46,6 +47,7 @@ impl Station {
         let mut chance = Stream::new(seed, Purpose::Station, id.0.into());
         Self {
             id,
+            cycle: Cycle(0),
             policy: policy::named(&settings, &mut chance),
             settings,
             chance,
@@ -107,6 +109,7 @@ impl Station {
 
     /// Step 1: opens `cycle`, and says what to send.
     pub fn beacon(&mut self, cycle: Cycle) -> &Arc<Beacon> {
+        self.cycle = cycle;
         self.memory.forget(cycle, self.settings.memory.get());
         let beacon = Beacon {
             state: self.holding().guaranteed(),
@@ -154,6 +157,7 @@ impl Station {
         }
         let view = View {
             id: self.id,
+            cycle: self.cycle,
             settings: &self.settings,
             receivers: &self.receivers,
             given: self.given,
@@ -173,6 +177,7 @@ impl Station {
     pub(crate) fn view(&self) -> View<'_> {
         View {
             id: self.id,
+            cycle: self.cycle,
             settings: &self.settings,
             receivers: &self.receivers,
             given: self.given,

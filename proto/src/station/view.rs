@@ -2,7 +2,7 @@
 
 use super::memory::Peer;
 use crate::chance;
-use crate::ids::StationId;
+use crate::ids::{Cycle, StationId};
 use crate::message::{Beacon, Digest, Entry, Receivers};
 use crate::settings::Settings;
 use crate::slot::{Resolution, Slot};
@@ -28,6 +28,7 @@ pub(super) struct Survey {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct View<'a> {
     pub id: StationId,
+    pub cycle: Cycle,
     pub settings: &'a Settings,
     pub receivers: &'a Receivers,
     /// The resolution handed down under the clique rule.
