@@ -7,6 +7,7 @@ mod logging;
 mod options;
 mod progress;
 mod summary;
+mod watch;
 
 use clap::Parser;
 use slotmesh_coordinator::error::{Error, InputError};

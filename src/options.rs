@@ -68,6 +68,11 @@ pub struct RunOptions {
 }
 
 impl NetworkOptions {
+    /// Whether `--set` gives `key`.
+    pub fn sets(&self, key: &str) -> bool {
+        self.set.iter().filter_map(|set| set.split_once('=')).any(|(given, _)| given.trim() == key)
+    }
+
     /// `input` with these options applied. Without an input, the built-in network.
     pub fn scenario(&self, input: Option<&Path>) -> Result<Scenario, InputError> {
         let mut scenario = input.map_or_else(|| Ok(Scenario::built_in()), Scenario::open)?;

@@ -15,6 +15,7 @@
 pub mod analysis;
 pub mod check;
 pub mod ctl;
+pub mod dashboard;
 pub mod engine;
 pub mod error;
 pub mod graph;
@@ -23,6 +24,7 @@ pub mod name;
 pub mod outcome;
 pub mod output;
 mod parallel;
+mod picture;
 pub mod plan;
 pub mod record;
 pub mod scenario;

@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod coordinator;
 mod ctl;
+mod export;
 mod inspect;
 mod networked;
 mod node;
@@ -24,6 +25,7 @@ pub enum Command {
     Inspect(inspect::Args),
     Check(check::Args),
     Sweep(sweep::Args),
+    Export(export::Args),
     Completions(completions::Args),
 }
 
@@ -38,6 +40,7 @@ impl Command {
             Self::Inspect(args) => args.run(),
             Self::Check(args) => args.run(),
             Self::Sweep(args) => args.run(logging),
+            Self::Export(args) => args.run(),
             Self::Completions(args) => args.run(),
         }
     }

@@ -2,6 +2,7 @@
 
 use crate::options::{self, NetworkOptions, RunOptions};
 use crate::progress::Progress;
+use crate::watch::WatchOptions;
 use crate::{Exit, logging, summary};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use slotmesh_coordinator::engine::Engine;
@@ -27,6 +28,8 @@ pub struct SessionArgs {
     network: NetworkOptions,
     #[command(flatten)]
     run: RunOptions,
+    #[command(flatten)]
+    watch: WatchOptions,
 }
 
 /// What an engine is made from.
@@ -45,6 +48,9 @@ impl SessionArgs {
     ) -> anyhow::Result<Exit> {
         let mut scenario = self.network.scenario(self.input.as_deref())?;
         self.run.apply(&mut scenario)?;
+        if self.run.cycles.is_none() && !self.network.sets("cycles") {
+            self.watch.lift_limit(&mut scenario);
+        }
         let plan = options::plan(scenario)?;
         let mut folder = self.out.as_deref().map(|out| Folder::create(out, &plan)).transpose()?;
         folder.as_mut().filter(|_| self.trace).map(Folder::trace).transpose()?;
@@ -52,14 +58,18 @@ impl SessionArgs {
         for signal in [SIGINT, SIGTERM, SIGHUP] {
             signal_hook::flag::register(signal, controls.remote().interrupt_flag().clone())?;
         }
-        let mut engine = engine(Start { plan: &plan, controls: &mut controls, capture: false })?;
+        let mut watchers = self.watch.start(plan.scenario(), &mut controls, logging)?;
+        let capture = watchers.captures();
+        let mut engine = engine(Start { plan: &plan, controls: &mut controls, capture })?;
 
         let finished = {
             let mut progress = Progress::new(logging.shows_progress());
             let mut observers: Vec<&mut dyn Observer> = vec![&mut progress];
             observers.extend(folder.as_mut().map(|folder| folder as &mut dyn Observer));
+            observers.extend(watchers.observers());
             session::run(plan, &mut engine, controls, &mut observers)?
         };
+        let captured = watchers.finish();
         // A folder that cannot be written must not cost the result on standard output.
         let saved = folder.map(|folder| folder.commit(&finished)).transpose();
 
@@ -78,6 +88,7 @@ impl SessionArgs {
         if !self.json {
             summary::row(out, "files", files)?;
         }
+        captured?;
         let exit = if finished.outcome.succeeded() { Exit::Success } else { Exit::Collisions };
         // The process is about to end, and freeing a large result takes seconds.
         std::mem::forget(finished.outcome);

@@ -126,6 +126,10 @@ impl Judge {
         self.by_cause[cause as usize]
     }
 
+    pub fn collides(&self, station: u32) -> bool {
+        self.charges[station as usize] != [0; 2]
+    }
+
     pub fn collides_by(&self, station: u32, cause: Cause) -> bool {
         self.charges[station as usize][cause as usize] > 0
     }
@@ -163,7 +167,7 @@ impl Judge {
         (0..self.verdicts.len() as u32).flat_map(|receiver| self.collisions_at(receiver))
     }
 
-    fn collisions_at(&self, receiver: u32) -> impl Iterator<Item = Collision> {
+    pub(crate) fn collisions_at(&self, receiver: u32) -> impl Iterator<Item = Collision> {
         let parties = &self.verdicts[receiver as usize].parties;
         let wanted = move |station| self.graph.sends_to(station, receiver);
         let senders = parties.iter().filter(move |&&(station, _)| wanted(station));

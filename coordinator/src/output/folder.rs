@@ -1,5 +1,6 @@
 //! The `--out` folder: the result, its history, and all that is needed to repeat the run.
 
+use super::report::Report;
 use super::staging::Staging;
 use super::trace::Trace;
 use crate::error::{Error, InputError};
@@ -25,6 +26,7 @@ pub struct Folder {
     cycles: Table,
     changes: Table,
     trace: Option<Trace>,
+    report: Report,
 }
 
 /// A CSV file that grows with the run, on disk and without a name until the end.
@@ -69,6 +71,7 @@ impl Folder {
                 cycles: Table::new(path, "cycles.csv")?,
                 changes: Table::new(path, "changes.csv")?,
                 trace: None,
+                report: Report::default(),
             })
         };
         open().map_err(|error: io::Error| {
@@ -101,6 +104,9 @@ impl Folder {
             self.cycles.stage(&mut staging)?;
             self.changes.stage(&mut staging)?;
             self.trace.map_or(Ok(()), |trace| trace.stage(&mut staging))?;
+            staging.add("report.html", |out| {
+                self.report.write(out, &finished.outcome, (scenario_name, &toml))
+            })?;
             staging.add("result.json", |out| finished.outcome.write_json(out))?;
             staging.commit(&Trace::earlier(&self.path).chain(OPTIONAL).collect::<Vec<_>>())
         };
@@ -112,11 +118,17 @@ impl Folder {
 impl Observer for Folder {
     fn cycle(&mut self, scene: &Scene<'_>) -> Result<(), Error> {
         self.trace.as_mut().map_or(Ok(()), |trace| trace.push(scene))?;
+        self.report.history.add(scene.record());
         self.cycles.push(scene.record())
     }
 
     fn recovery(&mut self, recovery: &Recovery) -> Result<(), Error> {
+        self.report.history.mark(recovery);
         self.changes.push(recovery)
+    }
+
+    fn end(&mut self, scene: &Scene<'_>) {
+        self.report.end(scene);
     }
 }
 

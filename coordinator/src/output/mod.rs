@@ -1,10 +1,14 @@
 //! What a run leaves behind.
 
+mod capture;
 mod cell;
+pub mod export;
 mod folder;
+mod report;
 mod staging;
 mod trace;
 
+pub use capture::Capture;
 pub use cell::text_cell;
 pub use folder::Folder;
 pub(crate) use staging::Staging;

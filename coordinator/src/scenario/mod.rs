@@ -130,6 +130,12 @@ impl Scenario {
         Ok(Self { source: Some(Arc::new(source)), ..scenario })
     }
 
+    /// Whether its file gives `cycles`, or they are not the default.
+    pub fn sets_cycles(&self) -> bool {
+        let line = self.blame(&["cycles"], InputError::new("")).line;
+        line.is_some() || self.cycles != Self::default().cycles
+    }
+
     pub fn to_toml(&self) -> Result<String, InputError> {
         toml::to_string(self).map_err(|error| InputError::new(error.to_string()))
     }

@@ -76,6 +76,7 @@ pub fn run(
         Err(error) => (Ending::Failed, Some(error)),
     };
     let scene = scene(&session.ledger, &session.timeline, &session.recoveries, session.status());
+    session.observers.iter_mut().for_each(|observer| observer.end(&scene));
     let outcome = Outcome { ending, ..scene.outcome() };
     let by_itself = matches!(ending, Ending::Settled | Ending::CycleLimit) && !session.prolonged;
     Ok(Finished { outcome, scenario: session.timeline.into_scenario(cycles, by_itself), failure })

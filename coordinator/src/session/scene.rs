@@ -24,6 +24,9 @@ pub trait Observer {
     fn recovery(&mut self, _recovery: &Recovery) -> Result<(), Error> {
         Ok(())
     }
+
+    /// Once, with the scene that the result describes.
+    fn end(&mut self, _scene: &Scene<'_>) {}
 }
 
 /// The run after its last whole cycle.
@@ -54,6 +57,11 @@ impl Scene<'_> {
     /// The radio range, if links follow from positions.
     pub fn range(&self) -> Option<f64> {
         self.world.range()
+    }
+
+    /// Whether `station`'s report is missing, so that its holding is the last known.
+    pub fn is_unknown(&self, station: u32) -> bool {
+        self.ledger.standings[station as usize].reported.0 < self.record().cycle
     }
 
     /// What became of all messages so far.
@@ -140,7 +148,7 @@ impl Scene<'_> {
                 received: judge.received(station),
                 half_duplex: judge.collides_by(station, Cause::HalfDuplex),
                 hidden_terminal: judge.collides_by(station, Cause::HiddenTerminal),
-                unknown: standing.reported.0 < ledger.record.cycle,
+                unknown: self.is_unknown(station),
                 paper_bits: standing.bits,
                 wire_bytes: standing.bytes,
             }

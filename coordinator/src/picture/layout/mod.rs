@@ -1,0 +1,144 @@
+//! Where on the map each station is drawn.
+
+mod projection;
+mod spread;
+mod stress;
+
+use super::Snapshot;
+use crate::topology::Point;
+use projection::Projection;
+use std::collections::HashMap;
+
+/// A place on the map, from its top left.
+pub(crate) type Spot = [f64; 2];
+
+/// The most that the stations take of the map.
+const ROOM: Spot = [900.0, 800.0];
+
+/// The least and the greatest corner of a box.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Extent(pub Spot, pub Spot);
+
+impl Extent {
+    fn of(spots: impl IntoIterator<Item = Spot>) -> Self {
+        let boxes = spots.into_iter().map(|spot| Self(spot, spot));
+        boxes.reduce(Self::union).unwrap_or(Self([0.0; 2], [0.0; 2]))
+    }
+
+    fn union(self, other: Self) -> Self {
+        Self(
+            [0, 1].map(|axis| self.0[axis].min(other.0[axis])),
+            [0, 1].map(|axis| self.1[axis].max(other.1[axis])),
+        )
+    }
+
+    pub fn size(self) -> Spot {
+        [0, 1].map(|axis| self.1[axis] - self.0[axis])
+    }
+
+    /// By how much the box is magnified to fill the room.
+    fn scale(self) -> f64 {
+        let [width, height] = self.size();
+        Some((ROOM[0] / width).min(ROOM[1] / height)).filter(|fit| fit.is_normal()).unwrap_or(1.0)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Map {
+    /// For each member of the snapshot.
+    pub spots: Vec<Spot>,
+    /// Of a station's disc.
+    pub radius: f64,
+    pub extent: Extent,
+    /// Whether the stations are on a line, along which straight links would hide each other.
+    pub is_line: bool,
+    /// The radio range on the map, where it is a circle.
+    pub range: Option<f64>,
+}
+
+/// What must last from frame to frame for the map to stand still.
+#[derive(Debug, Default)]
+pub(crate) struct Layout {
+    around: Option<u32>,
+    projection: Option<Projection>,
+    /// For a network without positions.
+    computed: HashMap<u32, Spot>,
+    /// Where the user has put a station, and the last cycle for which that holds.
+    pinned: HashMap<u32, (Spot, u32)>,
+    extent: Option<Extent>,
+}
+
+impl Layout {
+    pub(super) fn arrange(&mut self, snapshot: &Snapshot) -> Map {
+        if self.around != snapshot.around {
+            *self = Self { around: snapshot.around, ..Self::default() };
+        }
+        let radius = (140.0 / (snapshot.members.len().max(1) as f64).sqrt()).clamp(2.8, 26.0);
+        let stations = || snapshot.members.iter().map(|member| member.station);
+        let points: Option<Vec<Point>> = stations().map(|at| snapshot.graph.position(at)).collect();
+        let mut spots = match points {
+            Some(points) if !points.is_empty() => {
+                let fresh = Projection::new(&points, snapshot.graph.space());
+                let projection = self.projection.insert(fresh.after(self.projection, &points));
+                let mut spots: Vec<_> = points.iter().map(|&at| projection.spot(at)).collect();
+                spread::apart(&mut spots, 2.3 * radius);
+                spots
+            }
+            _ => self.compute(snapshot, radius),
+        };
+        self.pinned.retain(|_, (_, until)| snapshot.status.cycle <= *until);
+        for (station, spot) in stations().zip(&mut spots) {
+            *spot = self.pinned.get(&station).map_or(*spot, |&(pinned, _)| pinned);
+        }
+        let needed = Extent::of(spots.iter().copied());
+        let extent = *self.extent.insert(self.extent.map_or(needed, |old| old.union(needed)));
+        let is_line = self.projection.is_some_and(|projection| projection.is_line());
+        let range = self.projection.zip(snapshot.range).and_then(|(map, range)| map.length(range));
+        Map { spots, radius, extent, is_line, range }
+    }
+
+    /// Draws `station` at `spot` up to and including cycle `until`.
+    pub fn pin(&mut self, station: u32, spot: Spot, until: u32) {
+        self.pinned.insert(station, (spot, until));
+    }
+
+    /// The position that is drawn at `spot`, for a station that is now at `from`.
+    pub fn position(&self, spot: Spot, from: Point) -> Option<Point> {
+        Some(self.projection?.point(spot, from))
+    }
+
+    /// Lays the network out once. A station that comes later goes among its peers.
+    fn compute(&mut self, snapshot: &Snapshot, radius: f64) -> Vec<Spot> {
+        let Snapshot { graph, members, .. } = snapshot;
+        let known = |station: &u32| self.computed.get(station).copied();
+        let newcomers = members.iter().filter(|member| known(&member.station).is_none()).count();
+        let neighbours = |at| graph.hears(at).iter().chain(graph.heard_by(at));
+        let mut spots: Vec<Spot> = if 2 * newcomers > members.len() {
+            let places = |station| {
+                let mut places: Vec<_> =
+                    neighbours(station).filter_map(|&peer| snapshot.place(peer)).collect();
+                places.sort_unstable();
+                places.dedup();
+                places
+            };
+            let links: Vec<_> = members.iter().map(|member| places(member.station)).collect();
+            let spots = stress::lay_out(&links);
+            let scale = Extent::of(spots.iter().copied()).scale();
+            self.extent = None;
+            spots.into_iter().map(|spot| spot.map(|axis| axis * scale)).collect()
+        } else {
+            let among_peers = |station| {
+                let Extent(least, most) = Extent::of(neighbours(station).filter_map(known));
+                [0, 1].map(|axis| least[axis].midpoint(most[axis]) + 3.0 * radius)
+            };
+            let spot = |station| known(&station).unwrap_or_else(|| among_peers(station));
+            members.iter().map(|member| spot(member.station)).collect()
+        };
+        if newcomers > 0 {
+            spread::apart(&mut spots, 2.8 * radius);
+            let stations = members.iter().map(|member| member.station);
+            self.computed.extend(stations.zip(spots.iter().copied()));
+        }
+        spots
+    }
+}

@@ -1,0 +1,59 @@
+//! A run in pictures, for the dashboard and the report alike.
+//!
+//! A [`Snapshot`] is taken on the run's thread, and is all that it takes to draw a
+//! [`Frame`] on any other. The page's script only swaps in what is drawn here, and adds the choosing
+//! of a station.
+
+mod census;
+mod charts;
+mod collisions;
+mod excerpt;
+mod history;
+mod layout;
+pub(crate) mod markup;
+mod network;
+pub(crate) mod page;
+mod palette;
+mod roster;
+mod snapshot;
+mod timeline;
+
+pub(crate) use history::History;
+pub(crate) use layout::{Layout, Spot};
+pub(crate) use snapshot::Snapshot;
+
+use crate::session::Status;
+use roster::Roster;
+use serde::Serialize;
+
+/// The parts of the page that change, as markup.
+#[derive(Debug, Default, Serialize)]
+pub(crate) struct Parts {
+    pub caption: String,
+    pub network: String,
+    pub charts: String,
+    pub timeline: String,
+    pub collisions: String,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Frame {
+    pub status: Status,
+    pub parts: Parts,
+    pub roster: Roster,
+}
+
+impl Frame {
+    /// `layout` lasts from frame to frame, so that stations keep their places.
+    pub fn draw(snapshot: &Snapshot, layout: &mut Layout) -> Self {
+        let map = layout.arrange(snapshot);
+        let parts = Parts {
+            caption: network::caption(snapshot),
+            network: network::draw(snapshot, &map),
+            charts: charts::draw(snapshot),
+            timeline: timeline::draw(&snapshot.census),
+            collisions: collisions::draw(snapshot),
+        };
+        Self { status: snapshot.status.clone(), parts, roster: Roster::new(snapshot, &map) }
+    }
+}

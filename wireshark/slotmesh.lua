@@ -1,0 +1,287 @@
+-- A Wireshark dissector for slotmesh's datagrams, wire version 1.
+--
+--     tshark -X lua_script:slotmesh.lua -r run.pcapng -V
+--
+-- Ports vary from run to run, so it goes by the magic number. It has no key, and checks no tag.
+
+local slotmesh = Proto("slotmesh", "slotmesh")
+
+local MAGIC, VERSION, HEADER, TAG = "SMSH", 1, 28, 16
+local KINDS = {
+    [0] = "Beacon", "Digest", "Probe", "Knock", "Offer", "Refusal", "Hello", "Standby", "Seat",
+    "Ready", "Heartbeat", "Tick", "Nudge", "Report", "Waiting", "Tap", "Stop", "Goodbye",
+    "Command", "Answer",
+}
+local SENDERS = { [0xffffffff] = "the coordinator", [0xfffffffe] = "a visitor" }
+
+-- Each field's filter name is its key with "slotmesh." in front.
+local field = {}
+for _, row in ipairs({
+    { "uint8", "version", "Version" },
+    { "uint64", "run", "Run", base.HEX },
+    { "uint32", "sender", "Sender" },
+    { "uint32", "cycle", "Cycle" },
+    { "uint32", "serial", "Serial" },
+    { "uint8", "part", "Part" },
+    { "uint8", "parts", "Parts" },
+    { "uint8", "kind", "Kind", base.DEC, KINDS },
+    { "bytes", "body", "Body" },
+    { "bytes", "tag", "Tag" },
+    { "uint8", "channel", "Channel" },
+    { "string", "slot", "Slot" },
+    { "uint32", "receiver", "Receiver" },
+    { "uint32", "crowd", "Crowd" },
+    { "uint32", "peer", "Peer" },
+    { "uint8", "peer.channel", "Channel" },
+    { "string", "peer.slot", "Slot" },
+    { "uint32", "silent", "Silent peer" },
+    { "uint32", "common_crowd", "Largest common crowd" },
+    { "uint32", "specific_crowd", "Largest specific crowd" },
+    { "uint32", "note", "Note", base.DEC, { [0] = "none", "stake", "ruling" } },
+    { "string", "stake.held", "Cells held" },
+    { "string", "stake.bids", "Cells bid for" },
+    { "uint8", "stake.rank", "Rank" },
+    { "uint8", "stake.round", "Round" },
+    { "uint8", "ruling.channel", "Lane of channel" },
+    { "string", "ruling.wanted", "Cells wanted" },
+    { "string", "ruling.unwanted", "Cells unwanted" },
+    { "string", "ruling.noise", "Cells of noise" },
+    { "uint32", "ruling.to", "To station" },
+    { "uint8", "ruling.round", "Round" },
+    { "string", "ruling.granted", "Cells granted" },
+    { "string", "ruling.deferred", "Cells deferred" },
+    { "string", "ruling.revoked", "Cells revoked" },
+}) do
+    field[row[2]] = ProtoField[row[1]]("slotmesh." .. row[2], row[3], row[4], row[5])
+end
+slotmesh.fields = field
+
+local malformed = ProtoExpert.new(
+    "slotmesh.malformed", "Not a packet of its kind", expert.group.MALFORMED, expert.severity.ERROR)
+local unknown = ProtoExpert.new(
+    "slotmesh.unknown", "Unknown to this dissector", expert.group.UNDECODED, expert.severity.WARN)
+slotmesh.experts = { malformed, unknown }
+
+-- Reads a bincode body. What it cannot read, it throws as one of the two above.
+local Body = {}
+Body.__index = Body
+
+function Body:take(length)
+    if self.at + length > self.tvb:len() then error(malformed) end
+    self.at = self.at + length
+    return self.tvb(self.at - length, length)
+end
+
+function Body:since(start)
+    return self.tvb(start, self.at - start)
+end
+
+-- One byte up to 250. 251 and 252 announce two and four bytes, the lowest first.
+function Body:varint()
+    local first = self:take(1):uint()
+    if first > 252 then error(malformed) end
+    return first <= 250 and first or self:take(2 * (first - 250)):le_uint()
+end
+
+function Body:byte(tree, name)
+    local range = self:take(1)
+    return tree:add(field[name], range), range:uint()
+end
+
+function Body:number(tree, name)
+    local start = self.at
+    local value = self:varint()
+    return tree:add(field[name], self:since(start), value), value
+end
+
+function Body:list(tree, title, read_item)
+    local start = self.at
+    local count = self:varint()
+    local branch = tree:add(self:since(start), title .. ": " .. count)
+    for _ = 1, count do read_item(branch) end
+    branch:set_len(self.at - start)
+    return count
+end
+
+-- A slot travels as its bits behind a leading 1.
+function Body:state(tree, prefix)
+    local _, channel = self:byte(tree, prefix .. "channel")
+    local start = self.at
+    local code, bits = self:varint(), ""
+    if code == 0 then error(malformed) end
+    while code > 1 do
+        code, bits = math.floor(code / 2), (code % 2) .. bits
+    end
+    tree:add(field[prefix .. "slot"], self:since(start), bits)
+    return string.format('slot "%s" on channel %d', bits, channel)
+end
+
+-- A set of the cycle's 128 cells: fewer than 16 bytes are their numbers, and 16 are a bitmap.
+function Body:cells(tree, name)
+    local start, cells = self.at, {}
+    local length = self:varint()
+    for place = 0, length - 1 do
+        local byte = self:take(1):uint()
+        if length < 16 then
+            cells[#cells + 1] = byte
+        else
+            for bit = 0, 7 do
+                if math.floor(byte / 2 ^ bit) % 2 == 1 then cells[#cells + 1] = 8 * place + bit end
+            end
+        end
+    end
+    tree:add(field[name], self:since(start), table.concat(cells, " "))
+end
+
+function Body:stake(tree)
+    self:cells(tree, "stake.held")
+    self:cells(tree, "stake.bids")
+    self:list(tree, "Ranks", function(ranks) self:byte(ranks, "stake.rank") end)
+    self:byte(tree, "stake.round")
+end
+
+function Body:ruling(tree)
+    self:list(tree, "Lanes", function(lanes)
+        local lane = self:byte(lanes, "ruling.channel")
+        for _, name in ipairs({ "wanted", "unwanted", "noise" }) do
+            self:cells(lane, "ruling." .. name)
+        end
+    end)
+    self:list(tree, "Answers", function(answers)
+        local answer = self:number(answers, "ruling.to")
+        self:byte(answer, "ruling.round")
+        self:cells(answer, "ruling.granted")
+    end)
+    for _, title in ipairs({ "Deferred", "Revoked" }) do
+        self:list(tree, title, function(list)
+            self:cells((self:number(list, "ruling.to")), "ruling." .. title:lower())
+        end)
+    end
+end
+
+function Body:note(tree)
+    local note, variant = self:number(tree, "note")
+    if variant == 1 then
+        self:stake(note)
+    elseif variant == 2 then
+        self:ruling(note)
+    elseif variant ~= 0 then
+        error(unknown)
+    end
+end
+
+function Body:flag()
+    local value = self:varint()
+    if value > 1 then error(malformed) end
+    return value == 1
+end
+
+function Body:beacon(tree)
+    local summary = self:flag() and self:state(tree, "") or "silent"
+    if self:flag() then
+        self:list(tree, "Receivers", function(list) self:number(list, "receiver") end)
+    else
+        tree:add(self:since(self.at - 1), "Receivers: all")
+    end
+    self:number(tree, "crowd")
+    self:note(tree)
+    return summary
+end
+
+function Body:digest(tree)
+    local function entry(list)
+        local peer = self:number(list, "peer")
+        peer:append_text(", " .. self:state(peer, "peer."))
+    end
+    local own = self:beacon(tree)
+    local heard = self:list(tree, "Peers that send to it", entry)
+    heard = heard + self:list(tree, "Peers that send only to others", entry)
+    heard = heard + self:list(tree, "Silent peers", function(list) self:number(list, "silent") end)
+    self:number(tree, "common_crowd")
+    self:number(tree, "specific_crowd")
+    self:note(tree)
+    return own .. ", hears " .. heard
+end
+
+-- The body in a few words, if it is a beacon or a digest.
+local function dissect_body(tvb, tree, kind)
+    local read = ({ [0] = Body.beacon, Body.digest })[kind]
+    if not read then
+        if tvb:len() > 0 then tree:add(field.body, tvb()) end
+        return nil
+    end
+    local body = setmetatable({ tvb = tvb, at = 0 }, Body)
+    local whole, result = pcall(read, body, tree)
+    if whole and body.at == tvb:len() then return result end
+    if not whole and result ~= malformed and result ~= unknown then error(result) end
+    tree:add_proto_expert_info(whole and malformed or result)
+    return "not decoded"
+end
+
+-- The parts of split packets so far, and the whole bodies by the frame that completed each.
+local unfinished, finished
+
+function slotmesh.init()
+    unfinished, finished = {}, {}
+end
+
+local function reassemble(tvb, pinfo, body, part, parts)
+    if not pinfo.visited then
+        -- Under unicast each peer is sent a copy of its own.
+        local key = table.concat(
+            { tvb:raw(5, 20), tvb:raw(26, 2), tostring(pinfo.dst), pinfo.dst_port }, "/")
+        local pieces = unfinished[key] or {}
+        unfinished[key], pieces[part + 1] = pieces, body:tohex()
+        for place = 1, parts do
+            if not pieces[place] then return nil end
+        end
+        unfinished[key], finished[pinfo.number] = nil, table.concat(pieces, "", 1, parts)
+    end
+    return finished[pinfo.number] and ByteArray.new(finished[pinfo.number])
+end
+
+local function dissect(tvb, pinfo, root)
+    if tvb:len() < HEADER + TAG or tvb:raw(0, #MAGIC) ~= MAGIC then return 0 end
+    pinfo.cols.protocol = "slotmesh"
+    local tree = root:add(slotmesh, tvb())
+    tree:add(field.version, tvb(4, 1))
+    if tvb(4, 1):uint() ~= VERSION then
+        pinfo.cols.info = "Wire version " .. tvb(4, 1):uint()
+        tree:add_proto_expert_info(unknown)
+        return tvb:len()
+    end
+    local at = 5
+    for _, row in ipairs({
+        { "run", 8 }, { "sender", 4 }, { "cycle", 4 }, { "serial", 4 },
+        { "part", 1 }, { "parts", 1 }, { "kind", 1 },
+    }) do
+        tree:add(field[row[1]], tvb(at, row[2]))
+        at = at + row[2]
+    end
+    local sender, cycle = tvb(13, 4):uint(), tvb(17, 4):uint()
+    local part, parts, kind = tvb(25, 1):uint(), tvb(26, 1):uint(), tvb(27, 1):uint()
+
+    local body, summary = tvb(HEADER, tvb:len() - HEADER - TAG), nil
+    if part >= parts then
+        tree:add_proto_expert_info(malformed)
+    elseif parts == 1 then
+        summary = dissect_body(body:tvb(), tree, kind)
+    else
+        tree:add(field.body, body)
+        summary = string.format("part %d of %d", part + 1, parts)
+        local whole = body:len() > 0 and reassemble(tvb, pinfo, body:bytes(), part, parts)
+        local words = whole and dissect_body(whole:tvb("Whole packet"), tree, kind)
+        if words then summary = summary .. ", " .. words end
+    end
+    tree:add(field.tag, tvb(tvb:len() - TAG, TAG))
+
+    pinfo.cols.info = string.format("%s from %s in cycle %d%s", KINDS[kind] or ("Kind " .. kind),
+        SENDERS[sender] or sender, cycle, summary and (": " .. summary) or "")
+    return tvb:len()
+end
+
+slotmesh.dissector = dissect
+slotmesh:register_heuristic("udp", function(...) return dissect(...) > 0 end)
+
+-- For "Decode As", where a run's port is one that another protocol is known by.
+DissectorTable.get("udp.port"):add_for_decode_as(slotmesh)
