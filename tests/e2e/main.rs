@@ -2,4 +2,7 @@
 
 mod product;
 
+mod check;
+mod inspect;
 mod results;
+mod sweep;

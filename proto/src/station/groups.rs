@@ -4,6 +4,7 @@ use super::memory::Peer;
 use super::view::{Rival, View};
 use crate::ids::StationId;
 use crate::message::{Digest, Entry, Receivers};
+use crate::state::State;
 
 /// A group of stations, the deciding one always among them.
 #[derive(Debug, Clone, Copy)]
@@ -26,6 +27,11 @@ impl Voter<'_> {
         let members = self.members[0].iter().chain(self.members[1]);
         let members = members.filter(|entry| entry.id != self.decider);
         members.map(move |e| rival(e, false)).chain(self.centre.iter().map(move |e| rival(e, true)))
+    }
+
+    /// Whether a member clashes with the deciding station's state.
+    pub fn clashes(&self, other: Rival, own: State) -> bool {
+        other.clashes_with(own) || self.around_self && other.state.slot.overlaps(own.slot)
     }
 
     pub fn size(&self) -> u32 {
@@ -92,3 +98,6 @@ impl View<'_> {
 fn adding_nobody(digest: &Digest) -> impl Iterator<Item = StationId> {
     digest.common.iter().map(|entry| entry.id).chain(digest.silent.iter().copied())
 }
+
+#[cfg(test)]
+mod tests;

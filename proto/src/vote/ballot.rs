@@ -22,9 +22,7 @@ impl Ballot {
         let mut openings = Openings::default();
         view.for_each_voter(|voter| {
             let weight = f64::from(voter.weight);
-            let clash = voter.others().any(|other| {
-                other.clashes_with(own) || voter.around_self && other.state.slot.overlaps(own.slot)
-            });
+            let clash = voter.others().any(|other| voter.clashes(other, own));
             if clash {
                 // Lines 7 and 8.
                 let open = openings.find(&voter, own, channels);

@@ -1,0 +1,166 @@
+//! `slotmesh sweep`.
+
+use crate::product::{Desk, example};
+use rustix::process::{Pid, Signal, kill_process};
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+const FILES: [&str; 3] = ["runs.csv", "summary.csv", "throughput.svg"];
+
+/// Of a table without quoted cells.
+fn column(csv: &str, name: &str) -> Vec<String> {
+    let mut rows = csv.lines().map(|line| line.split(',').collect::<Vec<_>>());
+    let at = rows.next().unwrap().iter().position(|&it| it == name).expect(name);
+    rows.map(|row| row[at].to_owned()).collect()
+}
+
+fn assert_same(desk: &Desk, a: &str, b: &str) {
+    for file in FILES {
+        assert_eq!(desk.read(&format!("{a}/{file}")), desk.read(&format!("{b}/{file}")), "{file}");
+    }
+}
+
+#[test]
+fn each_row_is_the_run_that_sim_gives_on_any_number_of_threads() {
+    let desk = Desk::new();
+    let sweep = "sweep --vary protocol.channels=1,2 --vary link.loss=0,0.1 --seeds 2 --seed 5";
+    desk.run(&format!("{sweep} --jobs 1 --out one")).expect(0);
+    desk.run(&format!("{sweep} --jobs 3 --out three")).expect(0);
+    assert_same(&desk, "one", "three");
+    let runs = desk.read("one/runs.csv");
+    assert_eq!(column(&runs, "protocol.channels").concat(), "11112222");
+    assert_eq!(column(&runs, "seed").concat(), "56565656");
+    let single = desk.json("sim --channels 2 --loss 0.1 --seed 5");
+    for (name, value) in single.as_object().unwrap().iter().filter(|(name, _)| *name != "format") {
+        if value.is_number() || value.is_string() {
+            assert_eq!(column(&runs, name)[6], value.to_string().trim_matches('"'), "{name}");
+        }
+    }
+}
+
+#[test]
+fn a_file_gives_its_own_order_paths_baselines_and_plots() {
+    let desk = Desk::new();
+    std::fs::create_dir(desk.path("lab")).unwrap();
+    desk.write("lab/=<a>.edges", "a b\nb c\nc d\n").write("lab/pair.edges", "a b\n");
+    let file = r#"
+        seeds = [3, 1]
+        baselines = ["reclaim", "elimination"]
+        scenario.events = [{ cycle = 50, scramble = true }]
+        [vary]
+        "topology.file" = ["=<a>.edges", "pair.edges"]
+        cycles = [200, 300]
+        [[plots]]
+        name = "central"
+        x = "topology.file"
+        y = ["reclaim_throughput", "throughput"]
+        only = { cycles = 200 }
+        statistic = "median"
+        log_y = true
+    "#;
+    desk.write("lab/two.toml", file).run("sweep lab/two.toml").expect(0);
+    let runs = desk.read("sweep-two/runs.csv");
+    assert!(runs.starts_with("topology.file,scenario.cycles,seed,"), "{runs}");
+    assert!(runs.contains("\n'=<a>.edges,200,3,4,3,"), "{runs}");
+    assert_eq!(column(&runs, "reclaim_throughput")[3..5], ["0.5", "0.5"]);
+    assert_eq!(column(&runs, "recovery_changes").concat(), "11111111");
+    let summary = desk.read("sweep-two/summary.csv");
+    assert!(summary.contains("\npair.edges,300,throughput,2,0.5,0.0,0.0,0.5,"), "{summary}");
+    let plot = desk.read("sweep-two/central.svg");
+    assert!(plot.contains("=&lt;a&gt;.edges") && plot.contains("Medians with quartiles"), "{plot}");
+}
+
+#[test]
+fn a_stopped_sweep_resumes_to_the_same_files() {
+    let desk = Desk::new();
+    let sweep = "sweep --vary link.loss=0.1,0.2 --seeds 8 --full --cycles 400 --jobs 1 --out";
+    desk.run(&format!("{sweep} whole")).expect(0);
+    let lines = || {
+        std::fs::read_to_string(desk.path("cut/sweep.journal")).map_or(0, |it| it.lines().count())
+    };
+    for (signal, status) in [(Signal::INT, Some(1)), (Signal::KILL, None)] {
+        let (before, begun) = (lines(), Instant::now());
+        let mut child =
+            desk.command(&format!("{sweep} cut")).stderr(Stdio::null()).spawn().unwrap();
+        while lines() == before && begun.elapsed() < Duration::from_secs(60) {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        assert_eq!(child.wait().unwrap().code(), status);
+    }
+    let (journal, done) = (desk.read("cut/sweep.journal"), lines());
+    desk.write("cut/sweep.journal", &journal[..journal.len() - 9]);
+    let text = desk.run(&format!("{sweep} cut")).expect(0).stdout;
+    assert!(text.contains(&format!("16 ({} resumed)", done - 1)), "{text}");
+    assert_same(&desk, "whole", "cut");
+    assert!(desk.run(&format!("{sweep} cut")).stdout.contains("16 (16 resumed)"));
+}
+
+#[test]
+fn only_runs_that_still_hold_are_resumed() {
+    let desk = Desk::new();
+    let resumes = |options: &str, count: &str| {
+        let text =
+            desk.run(&format!("sweep lab.edges --seeds 2 --out out {options}")).expect(0).stdout;
+        assert!(text.contains(&format!("({count} resumed)")), "{options}: {text}");
+    };
+    desk.write("lab.edges", "a b\nb c\n");
+    resumes("--vary link.loss=0,0.1", "0");
+    std::fs::copy(desk.path("out/throughput.svg"), desk.path("out/kept.svg")).unwrap();
+    resumes("--vary link.loss=0.2,0.1 --plot fairness", "2");
+    assert_eq!(column(&desk.read("out/runs.csv"), "link.loss"), ["0.2", "0.2", "0.1", "0.1"]);
+    assert!(!desk.path("out/throughput.svg").exists() && desk.path("out/kept.svg").exists());
+    resumes("--vary link.loss=0.2,0.1 --channels 2", "0");
+    desk.write("lab.edges", "a b\nb c\nc d\n");
+    resumes("--vary link.loss=0,0.1", "0");
+    desk.write("out/sweep.journal", desk.read("out/sweep.journal").replace(",4,3,", ",9,3,"));
+    resumes("--vary link.loss=0,0.1", "0");
+    assert_eq!(column(&desk.read("out/runs.csv"), "station_count").concat(), "4444");
+}
+
+#[test]
+fn bad_input_is_refused_by_name_before_anything_starts() {
+    let desk = Desk::new();
+    desk.write("lab.edges", "a b\nb c\n");
+    for (options, parts) in [
+        ("--vary protocol.gama=1,2", &["`protocol.gama`", "did you mean `gamma`"][..]),
+        ("--vary protocol.channels=1,0", &["`protocol.channels`", "0 is out of range"]),
+        ("--channels 0", &["--channels"]),
+        ("--vary traffic.receivers.a=['b'],['c']", &["receiver `c` is not a peer of `a`"]),
+        ("--vary link.loss=0,0.0", &["twice"]),
+        ("--vary link.loss=", &["no values"]),
+        ("--vary seed=1,2", &["--seeds"]),
+        ("--vary link.loss=0,1 --seeds 999999999", &["100000 runs"]),
+        ("--vary link.loss=0,1 --plot thruput", &["did you mean `throughput`"]),
+        ("--baseline poisson_aloha", &["topology.poisson"]),
+    ] {
+        desk.run(&format!("sweep lab.edges --out out {options}")).expect(2).says(parts);
+    }
+    for (lines, parts) in [
+        ("[vary]\nlink.los = [0]", &["bad.toml: line 3", "`loss`"][..]),
+        ("[vary]\nlink.loss = 0.1", &["line 3", "needs a list"]),
+        ("\ncycles = 5", &["line 3", "scenario.cycles"]),
+        ("seedz = 3", &["line 2", "did you mean `seeds`"]),
+        ("vary.link.loss = [0]\n[[plots]]\ny = 'seed'\nname = '../up'", &["line 3", "`../up`"]),
+    ] {
+        desk.write("bad.toml", format!("scenario = 'lab.edges'\n{lines}"));
+        desk.run("sweep bad.toml --out out").expect(2).says(parts);
+    }
+    assert!(!desk.path("out").exists());
+    desk.write("runs.csv", "mine").run("sweep lab.edges --out .").expect(2).says(&["runs.csv"]);
+    assert_eq!(desk.read("runs.csv"), "mine");
+}
+
+#[test]
+fn every_example_sweep_draws_its_plots() {
+    let desk = Desk::new();
+    for folder in ["paper", "impairment"] {
+        let files = std::fs::read_dir(example(folder)).unwrap().map(|entry| entry.unwrap().path());
+        for file in files.filter(|file| file.extension().is_some_and(|it| it == "toml")) {
+            let mut command =
+                desk.command("sweep --seeds 1 --cycles 2 --set topology.poisson.side=5");
+            let ran = crate::product::Ran::from(command.arg(&file).output().unwrap()).expect(0);
+            assert!(ran.stdout.contains(".svg"), "{}", file.display());
+        }
+    }
+}
