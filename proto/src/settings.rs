@@ -71,6 +71,7 @@ pub struct Settings {
     /// 0 turns that off.
     pub patience: Count<0, 100_000>,
     /// A stuck station that may not refine further sits on a coarser rival until that one does.
+    /// At a fixed resolution it sits on the least contested state, so that a rival moves on.
     pub evict: bool,
     /// J is reset when a rival comes or goes.
     pub reheat: bool,

@@ -98,8 +98,14 @@ impl Vote {
             let channels = settings.channels.get();
             return Some(State::random_in(Slot::WHOLE, resolution.finer(), channels, chance));
         }
-        if !settings.evict || settings.resolution != ResolutionRule::Adaptive {
+        if !settings.evict {
             return None;
+        }
+        if settings.resolution != ResolutionRule::Adaptive {
+            // Nobody will refine, and frozen votes move nobody. So pass the collision on until it
+            // reaches a station with an idle slot.
+            self.evicting = WAIT * settings.still_cycles.get();
+            return chance.pick(&least_contested(view, self.state));
         }
         // Were all rivals at their upper bounds, a slot would be idle. So the coarsest is not, and
         // it will refine only if it collides.
@@ -146,6 +152,20 @@ fn limits(view: &View<'_>) -> (Resolution, Resolution) {
         ResolutionRule::Clique => view.given.unwrap_or(upper),
     };
     (only, only)
+}
+
+/// Of the other states at the resolution of `own`, those that clash with the fewest rivals.
+fn least_contested(view: &View<'_>, own: State) -> Vec<State> {
+    let (resolution, channels) = (own.slot.resolution(), view.settings.channels.get());
+    let mut rivals: Vec<_> = view.rivals().collect();
+    rivals.sort_unstable_by_key(|rival| (rival.id, !rival.half_duplex));
+    rivals.dedup_by_key(|rival| rival.id);
+    let on = |slot| (0..channels).map(move |at| State { channel: crate::Channel(at as u8), slot });
+    let others = resolution.slots().flat_map(on).filter(|&state| state != own);
+    let count = |state| rivals.iter().filter(|rival| rival.clashes_with(state)).count();
+    let counted: Vec<_> = others.map(|state| (count(state), state)).collect();
+    let fewest = counted.iter().map(|&(count, _)| count).min();
+    counted.into_iter().filter(|&(count, _)| Some(count) == fewest).map(|it| it.1).collect()
 }
 
 impl Policy for Vote {
