@@ -26,7 +26,7 @@ pub(crate) trait Policy: Debug + Send + Sync + Duplicate {
         Note::None
     }
 
-    /// Asked again only when a beacon has changed, the station's own included, or whom a peer hears.
+    /// Asked again only when a beacon has changed, the station's own included, or a peer's links.
     fn digest_note(&self, _view: &View<'_>) -> Note {
         Note::None
     }

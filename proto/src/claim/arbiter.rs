@@ -5,7 +5,7 @@ use super::notes::{Answer, Lane, Ruling, Stake, URGENT};
 use super::trade;
 use crate::chance;
 use crate::ids::StationId;
-use crate::message::Beacon;
+use crate::message::{Beacon, Digest};
 use crate::state::{Channel, State};
 use crate::station::View;
 
@@ -26,9 +26,21 @@ struct Party<'a> {
     guaranteed: State,
     lane: usize,
     stake: &'a Stake,
+    digest: Option<&'a Digest>,
 }
 
 impl Party<'_> {
+    /// The guaranteed slots at risk, if `listener` hears this party over a one-way link. The party
+    /// can learn of them only from a station that hears both.
+    fn drowns(&self, listener: StationId, heard: &Digest) -> Cells {
+        if !heard.names(self.id) || self.digest.is_none_or(|own| own.names(listener)) {
+            return Cells::NONE;
+        }
+        let others = heard.common.iter().filter(|entry| entry.id != self.id);
+        let at_risk = others.filter(|entry| entry.state.channel == self.guaranteed.channel);
+        at_risk.fold(Cells::NONE, |cells, entry| cells | Cells::under(entry.state.slot))
+    }
+
     /// Sixteen bits that settle a tie between bids, the same at every arbiter.
     fn lot(&self, cell: u32) -> u64 {
         let run = cell >> (CELL.bits() - trade::grain(self.guaranteed.slot).bits());
@@ -72,7 +84,7 @@ impl Air {
 /// The ruling for the digest that is about to replace `view.digest`.
 pub(super) fn rule(view: &View<'_>) -> Ruling {
     let (parties, empty) = parties(view);
-    let (held, revoked) = seat_holders(&parties, &empty);
+    let (held, revoked) = seat_holders(view, &parties, &empty);
     let verdicts = auction(&parties, &held, Ruling::of(view.digest), empty);
 
     let bidders = parties.iter().zip(&verdicts).filter(|(party, _)| !party.stake.bids.is_empty());
@@ -108,9 +120,9 @@ fn parties<'a>(view: &View<'a>) -> (Vec<Party<'a>>, Air) {
             lanes.len() - 1
         })
     };
-    let mut party = |id, role, beacon: &'a Beacon| {
+    let mut party = |id, role, beacon: &'a Beacon, digest| {
         let (guaranteed, stake) = (beacon.state?, Stake::of(beacon)?);
-        Some(Party { id, role, guaranteed, lane: lane_of(guaranteed.channel), stake })
+        Some(Party { id, role, guaranteed, lane: lane_of(guaranteed.channel), stake, digest })
     };
     let mut parties = Vec::with_capacity(view.peers.len() + 1);
     parties.extend(view.peers.iter().filter_map(|peer| {
@@ -121,33 +133,46 @@ fn parties<'a>(view: &View<'a>) -> (Vec<Party<'a>>, Air) {
             _ if peer.beacon.receivers.contains(view.id) => Role::Wanted,
             _ => Role::Unwanted,
         };
-        party(peer.id, role, &peer.beacon)
+        party(peer.id, role, &peer.beacon, peer.digest.as_deref())
     }));
-    if let Some(own) = party(view.id, Role::Itself, view.beacon) {
+    if let Some(own) = party(view.id, Role::Itself, view.beacon, None) {
         parties.insert(parties.partition_point(|party| party.id < own.id), own);
     }
     (parties, Air { sending: Cells::NONE, receiving: Cells::NONE, lanes })
 }
 
 /// What is held, and who must give up what: to noise, to an urgent bid, or to a lower id.
-fn seat_holders(parties: &[Party<'_>], empty: &Air) -> (Air, Box<[(StationId, Cells)]>) {
+fn seat_holders(
+    view: &View<'_>,
+    parties: &[Party<'_>],
+    empty: &Air,
+) -> (Air, Box<[(StationId, Cells)]>) {
     let (mut held, mut needed) = (empty.clone(), empty.clone());
-    for party in parties {
+    // Of two urgent bidders only the lower id gives way, or they could swap their cells for ever.
+    let mut needed_above = vec![None; parties.len()];
+    for (party, above) in parties.iter().zip(&mut needed_above).rev() {
+        let urgent = party.stake.urgent();
         if party.role == Role::Deaf {
             let noise = party.stake.held | Cells::under(party.guaranteed.slot);
             held.add(party, noise);
             held.lanes[party.lane].noise |= noise;
-        } else {
-            needed.add(party, party.stake.urgent());
+        } else if !urgent.is_empty() {
+            *above = Some(needed.bars(party));
+            needed.add(party, urgent);
         }
     }
-    let revoked = parties.iter().filter(|party| party.role != Role::Deaf).filter_map(|party| {
-        let revoked = party.stake.held & (held.bars(party) | needed.bars(party));
+    let digests = view.peers.iter().filter_map(|peer| Some((peer.id, peer.digest.as_deref()?)));
+    let noisy: Vec<_> = digests.filter(|(_, digest)| digest.note.reports_noise()).collect();
+    let mut revoked = Vec::new();
+    for (party, above) in parties.iter().zip(needed_above) {
+        let lost = party.stake.held & (held.bars(party) | above.unwrap_or(needed.bars(party)));
+        let lost = noisy.iter().fold(lost, |lost, &(id, digest)| lost | party.drowns(id, digest));
         held.add(party, party.stake.held);
-        (!revoked.is_empty()).then_some((party.id, revoked))
-    });
-    let revoked = revoked.collect();
-    (held, revoked)
+        if party.role != Role::Deaf && !lost.is_empty() {
+            revoked.push((party.id, lost));
+        }
+    }
+    (held, revoked.into())
 }
 
 fn demand(parties: &[Party<'_>]) -> Marks {
@@ -181,9 +206,9 @@ fn auction(parties: &[Party<'_>], held: &Air, last: Option<&Ruling>, empty: Air)
         promised.add(party, verdict.granted);
         for (cell, rank) in party.stake.bids.iter() {
             if open.meets(Cells::one(cell)) {
-                queue.push(
-                    u64::from(rank) << 56 | party.lot(cell) << 40 | at << 8 | u64::from(cell),
-                );
+                // Urgent bids keep one order in all cells, so that one bidder gets its whole slot.
+                let lot = if rank == URGENT { 0 } else { party.lot(cell) };
+                queue.push(u64::from(rank) << 56 | lot << 40 | at << 8 | u64::from(cell));
             } else if rank == URGENT {
                 verdict.deferred |= Cells::one(cell) - held.lanes[party.lane].noise;
             }

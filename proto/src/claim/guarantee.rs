@@ -80,7 +80,7 @@ impl Guarantee {
         if narrow.resolution() <= upper {
             return Cells::NONE;
         }
-        let mut vacancies = vacancies(view, upper, channel, outlook.noise);
+        let mut vacancies = vacancies(view, upper, channel, outlook.noise | outlook.revoked);
         prefer(&mut vacancies, |vacancy| vacancy.overlaps(narrow));
         let Some(wide) = choose(view, vacancies, held, outlook.busy, chance) else {
             return Cells::NONE;

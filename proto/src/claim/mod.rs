@@ -2,13 +2,15 @@
 //!
 //! [`guarantee`] finds the slot. Extra time comes in [`cells`]: a station bids for them in its
 //! beacon, each peer is an [`arbiter`] in its digest, and a cell that all of them grant is taken.
-//! For a while after its rivals change, a station puts cells up for auction again: see [`trade`].
+//! For a while after its rivals or its slot change, a station puts cells up for auction again: see [`trade`].
 
 mod arbiter;
 mod cells;
 mod guarantee;
 mod notes;
 mod outlook;
+#[cfg(test)]
+mod tests;
 mod trade;
 
 pub use notes::{Ruling, Stake};
@@ -104,11 +106,13 @@ impl Policy for Claim {
         let standing = Standing::new(view, before);
         let outlook = Outlook::new(view, before.channel, &stake);
 
-        let lost_to_noise = stake.held & outlook.noise;
-        self.shunned = if self.trading > 0 { Cells::NONE } else { self.shunned | lost_to_noise };
+        let shuns = self.trading == 0 && !outlook.noise.is_empty();
+        self.shunned =
+            if shuns { self.shunned | (stake.held & outlook.noise) } else { Cells::NONE };
         stake.held = (stake.held | outlook.won) - outlook.revoked - standing.reserved;
         stake.bids.remove(outlook.won | outlook.refused | standing.reserved);
-        let idle = Cells::ALL - outlook.busy - standing.reserved - stake.held - self.shunned;
+        let closed = outlook.busy | outlook.revoked | standing.reserved | self.shunned;
+        let idle = Cells::ALL - closed - stake.held;
         let wished = std::mem::take(&mut stake.wishes) & idle;
 
         self.guarantee.keep_clear(view, standing, &outlook, stake.held, chance);
@@ -124,6 +128,9 @@ impl Policy for Claim {
             if is_free(&self.guarantee, &stake) {
                 self.deal(view, &mut stake, idle, wished, chance);
             }
+        }
+        if self.guarantee.state != before {
+            self.trading = trade::CYCLES;
         }
         self.content = is_free(&self.guarantee, &stake)
             && self.guarantee.is_at_ease()

@@ -33,7 +33,7 @@ pub struct Ruling {
     pub(super) answers: Box<[Answer]>,
     /// Bids that come first, but must wait until another station has let go.
     pub(super) deferred: Box<[(StationId, Cells)]>,
-    /// Cells that their holder must give up.
+    /// Cells that a station must give up or keep out of.
     pub(super) revoked: Box<[(StationId, Cells)]>,
 }
 
@@ -71,6 +71,13 @@ impl Stake {
 
     pub(super) fn urgent(&self) -> Cells {
         self.bids.iter().filter(|&(_, rank)| rank == URGENT).map(|(cell, _)| cell).collect()
+    }
+}
+
+impl Note {
+    /// Whether the sender hears a station that does not hear it.
+    pub(crate) fn reports_noise(&self) -> bool {
+        matches!(self, Self::Ruling(ruling) if ruling.lanes.iter().any(|lane| !lane.noise.is_empty()))
     }
 }
 

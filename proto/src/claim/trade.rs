@@ -7,7 +7,7 @@ use crate::ids::Cycle;
 use crate::slot::{Resolution, Slot};
 use crate::station::View;
 
-/// How long a station trades after its rivals have changed.
+/// How long a station trades after its rivals or its guaranteed slot have changed.
 pub(super) const CYCLES: u8 = 32;
 /// The percentage of its extra time that it gives up in the first round of trading, and in the last.
 const RELEASED: [u32; 2] = [35, 15];

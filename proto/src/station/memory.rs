@@ -99,8 +99,9 @@ impl Memory {
             old => {
                 if old.as_ref() != Some(digest) {
                     let same_shape = old.as_ref().is_some_and(|old| old.same_shape(digest));
-                    // A digest's note may depend on whom the peers hear.
-                    self.news.beacons |= !same_shape;
+                    // A digest's note depends on whom the peers hear, and on their one-way links.
+                    let noisy = old.iter().chain([digest]).any(|it| it.note.reports_noise());
+                    self.news.beacons |= !same_shape || noisy;
                     self.news.digest(same_shape);
                 }
                 peer.digest = Some(digest.clone());
