@@ -4,6 +4,7 @@ pub mod aloha;
 pub mod bounds;
 pub mod chordal;
 pub mod clique;
+pub mod colouring;
 pub mod facts;
 mod result;
 mod rivals;

@@ -1,6 +1,7 @@
 //! What a planner with a global view achieves on the network of a run.
 
 use crate::analysis::aloha;
+use crate::analysis::colouring::Colouring;
 use crate::analysis::schedule::{Method, Schedule};
 use crate::error::InputError;
 use crate::graph::Graph;
@@ -20,6 +21,8 @@ pub enum Baseline {
     /// The paper's closed form, for a Poisson network without edges.
     #[serde(alias = "poisson-aloha")]
     PoissonAloha,
+    #[serde(alias = "coloring")]
+    Colouring,
 }
 
 impl Baseline {
@@ -29,6 +32,7 @@ impl Baseline {
             Self::Reclaim => &["reclaim_throughput"],
             Self::Elimination => &["elimination_throughput", "elimination_refined", "chordal"],
             Self::PoissonAloha => &["poisson_aloha_throughput", "poisson_aloha_probability"],
+            Self::Colouring => &["colouring_throughput", "colouring_geometric_mean_share"],
         }
     }
 
@@ -48,6 +52,10 @@ impl Baseline {
             Self::LeftToRight => Method::LeftToRight,
             Self::Reclaim => Method::Reclaim,
             Self::Elimination => Method::Elimination,
+            Self::Colouring => {
+                let colouring = Colouring::new(graph, channels);
+                return [Some(colouring.throughput), Some(colouring.geometric_mean_share), None];
+            }
             Self::PoissonAloha => {
                 let best = mean_peers(scenario).map(|peers| aloha::best_poisson(peers, channels));
                 return [best.map(|b| b.throughput), best.map(|b| b.probability), None];
