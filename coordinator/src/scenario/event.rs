@@ -66,6 +66,7 @@ pub enum Change {
 #[non_exhaustive]
 pub struct Arrival {
     pub station: Name,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub at: Option<Position>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub peers: Vec<Name>,
@@ -123,7 +124,9 @@ impl TryFrom<Vec<f64>> for Position {
 /// As a scenario would write it.
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (key, value) in toml::Table::try_from(self).unwrap_or_default() {
+        // By way of JSON, because a TOML table cannot be made from a variant with fields.
+        let json = serde_json::to_value(self).unwrap_or_default();
+        for (key, value) in toml::Table::try_from(json).unwrap_or_default() {
             write!(f, "{key} = {}", printable(&value.to_string()))?;
         }
         Ok(())

@@ -118,7 +118,7 @@ impl Roster {
     }
 
     /// Gives each of `stations` a spare node: the one it had if possible, and otherwise the next by
-    /// host, so that neighbours in number tend to share one.
+    /// host, so that neighbours in number tend to share one. Relief nodes go last.
     pub fn seat(&mut self, stations: &[u32]) {
         let mut homeless = Vec::new();
         for &station in stations {
@@ -130,7 +130,8 @@ impl Roster {
         let spare = |at: &usize| matches!(self.nodes[*at].role, Role::Spare { .. });
         let mut spares: Vec<usize> = (0..self.nodes.len()).filter(spare).collect();
         spares.sort_by_cached_key(|&at| {
-            (!self.is_free(at), *self.nodes[at].address.ip(), self.nodes[at].hello.pid)
+            let Node { role, address, hello, .. } = &self.nodes[at];
+            (!self.is_free(at), *role == Role::Spare { relief: true }, *address.ip(), hello.pid)
         });
         homeless.into_iter().zip(spares).for_each(|(station, node)| self.take(station, node));
     }

@@ -99,8 +99,9 @@ impl Net {
                 tracing::info!("{came} of {all} nodes have come");
                 (log, logged) = (now + LOG, Some(came));
             }
-            if came == all || self.remote.is_interrupted() {
-                return Ok(came == all);
+            let ready = came == all && self.children.as_ref().is_none_or(|own| own.awaited() == 0);
+            if ready || self.remote.is_interrupted() {
+                return Ok(ready);
             }
             if now >= look {
                 look = now + LOOK;

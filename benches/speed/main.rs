@@ -1,0 +1,47 @@
+//! Measures each ratio of `docs/performance.md` within one run of this program.
+//!
+//! `cargo bench --bench speed` takes all measures, and `-- NAME...` only those named.
+
+mod baseline;
+mod processes;
+mod product;
+mod simulation;
+
+const MEASURES: [(&str, fn()); 6] = [
+    ("cycle", processes::cycle),
+    ("scale", processes::scale),
+    ("start", processes::start),
+    ("soak", processes::soak),
+    ("million", simulation::million),
+    ("cores", simulation::cores),
+];
+
+fn main() {
+    if baseline::serve_if_station() {
+        return;
+    }
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    // `cargo test --all-targets` runs benchmarks too, but without this flag.
+    if !arguments.iter().any(|argument| argument == "--bench") {
+        return;
+    }
+    let wanted: Vec<&String> = arguments.iter().filter(|name| !name.starts_with('-')).collect();
+    for (name, measure) in MEASURES {
+        if wanted.is_empty() || wanted.iter().any(|wanted| *wanted == name) {
+            println!("{name}");
+            measure();
+        }
+    }
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// In seconds.
+fn time(work: impl FnOnce()) -> f64 {
+    let begun = std::time::Instant::now();
+    work();
+    begun.elapsed().as_secs_f64()
+}

@@ -1,0 +1,68 @@
+//! The release binary, started and stepped as a user would.
+
+use std::fs;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+pub fn command(line: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_slotmesh"));
+    command.args(line.split_whitespace());
+    command
+}
+
+/// The options for a grid of `side` by `side` with range 2.
+pub fn grid(side: u32) -> String {
+    format!("--set topology={{grid={{rows={side},columns={side}}},range=2}} --full --quiet")
+}
+
+/// A line of `/proc/PID/FILE` that is given in KiB.
+pub fn kib(pid: u32, file: &str, label: &str) -> Option<f64> {
+    let text = fs::read_to_string(format!("/proc/{pid}/{file}")).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+}
+
+/// A `run` that has done cycle 1 and waits.
+pub struct Paused(Child);
+
+impl Paused {
+    pub fn start(options: &str) -> Self {
+        let child = command(&format!("run --paused {options}")).stdout(Stdio::null()).spawn();
+        let (run, begun) = (Self(child.unwrap()), Instant::now());
+        // Once the run is registered, the answer comes at the end of cycle 1.
+        while !run.ctl("status") {
+            assert!(begun.elapsed() < Duration::from_secs(300), "the run did not start");
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        run
+    }
+
+    pub fn pid(&self) -> u32 {
+        self.0.id()
+    }
+
+    fn ctl(&self, action: &str) -> bool {
+        command(&format!("ctl --pid {} {action}", self.pid())).output().unwrap().status.success()
+    }
+
+    /// Seconds for each cycle.
+    pub fn cycles(&self, count: u32) -> f64 {
+        crate::time(|| assert!(self.ctl(&format!("step {count}")))) / f64::from(count)
+    }
+
+    /// The proportional set size of each station's process, in KiB.
+    pub fn station_memory(&self) -> Vec<f64> {
+        let all = fs::read_dir("/proc").unwrap().flatten();
+        let pids = all.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
+        let own = pids.filter(|&pid| kib(pid, "status", "PPid:") == Some(self.pid().into()));
+        own.filter_map(|pid| kib(pid, "smaps_rollup", "Pss:")).collect()
+    }
+}
+
+impl Drop for Paused {
+    fn drop(&mut self) {
+        if !self.ctl("stop") {
+            self.0.kill().ok();
+        }
+        self.0.wait().ok();
+    }
+}

@@ -1,0 +1,79 @@
+//! The measures of `sim` and `sweep`.
+
+use crate::product::{command, kib};
+use crate::{median, time};
+use std::process::Stdio;
+use std::time::Duration;
+
+struct Simulated {
+    summary: String,
+    seconds: f64,
+    peak_kib: f64,
+}
+
+/// About `stations` of density 3, to the end.
+fn simulate(stations: u32, protocol: &str, threads: Option<u32>) -> Simulated {
+    let side = (f64::from(stations) / 3.0).sqrt();
+    let mut command = command(&format!("sim --protocol {protocol} --set topology.poisson.side={side}"));
+    command.envs(threads.map(|threads| ("RAYON_NUM_THREADS", threads.to_string())));
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    let mut peak_kib = 0.0;
+    let seconds = time(|| {
+        while child.try_wait().unwrap().is_none() {
+            peak_kib = kib(child.id(), "status", "VmHWM:").unwrap_or(peak_kib);
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    });
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success());
+    Simulated { summary: String::from_utf8(output.stdout).unwrap(), seconds, peak_kib }
+}
+
+impl Simulated {
+    fn figure(&self, label: &str) -> f64 {
+        let line = self.summary.lines().find_map(|line| line.strip_prefix(label)).unwrap();
+        line.split_whitespace().next().unwrap().parse().unwrap()
+    }
+
+    fn micros_each(&self) -> f64 {
+        1e6 * self.seconds / self.figure("network") / self.figure("cycles")
+    }
+}
+
+pub fn million() {
+    let few = median((0..5).map(|_| simulate(10_000, "claim", None).micros_each()).collect());
+    let large = simulate(1_000_000, "claim", None);
+    let (stations, cycles, many) = (large.figure("network"), large.figure("cycles"), large.micros_each());
+    let gib = large.peak_kib / f64::from(1 << 20);
+    println!("  {stations} stations, {cycles} cycles, {:.0} s, peak {gib:.2} GiB", large.seconds);
+    println!("  {many:.2} µs a station and cycle, {few:.2} µs at 10,000: ratio {:.2}", many / few);
+}
+
+/// The median time on one core over that on two. `work` must give the same result on both.
+fn gain(name: &str, work: impl Fn(u32) -> (f64, String)) {
+    let round = |_| {
+        let (one, two) = (work(1), work(2));
+        assert_eq!(one.1, two.1);
+        (one.0, two.0)
+    };
+    let (one, two): (Vec<f64>, Vec<f64>) = (0..3).map(round).unzip();
+    let (one, two) = (median(one), median(two));
+    println!("  {name}: {one:.1} s on one core, {two:.1} s on two: ratio {:.2}", one / two);
+}
+
+pub fn cores() {
+    for (stations, protocol) in [(100_000, "claim"), (30_000, "vote")] {
+        gain(&format!("sim of {stations} with {protocol}"), |threads| {
+            let Simulated { seconds, summary, .. } = simulate(stations, protocol, Some(threads));
+            (seconds, summary)
+        });
+    }
+    gain("sweep of 120 runs", |threads| {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("base.toml"), "topology.poisson.side = 10").unwrap();
+        let grid = "--vary topology.poisson.density=2,3,4,5 --seeds 30";
+        let mut sweep = command(&format!("sweep base.toml {grid} --jobs {threads} --out out"));
+        let seconds = time(|| assert!(sweep.current_dir(&folder).output().unwrap().status.success()));
+        (seconds, std::fs::read_to_string(folder.path().join("out/runs.csv")).unwrap())
+    });
+}

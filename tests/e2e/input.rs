@@ -1,0 +1,102 @@
+//! Exit statuses, streams, and input that is refused.
+
+use crate::product::Desk;
+
+#[test]
+fn bad_input_gets_status_2_with_file_line_and_cause() {
+    let desk = Desk::new();
+    desk.write("typo.toml", "seed = 1\n[protocol]\ngama = 1.1\n")
+        .write("empty.edges", "# nothing\n");
+    desk.write("lab.csv", "id,x,y\na,0,0\nb,1,0\n").write("short", "15 bytes only..");
+    desk.write("lost.toml", "[topology]\nfile = 'lost.edges'");
+    for command in ["run", "sim", "coordinator"] {
+        for (input, parts) in [
+            ("typo.toml", &["typo.toml: line 3", "did you mean `gamma`?"][..]),
+            ("lab.csv", &["lab.csv", "--range"]),
+            ("empty.edges", &["empty.edges"]),
+            ("lost.toml", &["lost.edges", "cannot read"]),
+            ("lab.csv --range -1", &["--range", "out of range"]),
+            ("--channels 0", &["--channels", "from 1 to 64"]),
+            ("--multicast 1.1", &["--multicast", "from 0 to 1"]),
+            ("--loss nan", &["--loss"]),
+            ("--cycles 0", &["--cycles"]),
+            ("--cycle-time 0s", &["--cycle-time"]),
+            ("--protocol clam", &["did you mean `claim`?"]),
+            ("--measured-loss", &["delivery ratios"]),
+        ] {
+            let ran = desk.run(&format!("{command} {input} --out out")).expect(2).says(parts);
+            assert!(ran.stdout.is_empty() && !desk.path("out").exists(), "{command} {input}");
+        }
+    }
+    desk.run("run --key-file short").expect(2).says(&["short", "16 bytes"]);
+    desk.run("coordinator --listen 0.0.0.0:0").expect(2).says(&["key is required"]);
+    desk.run("node --coordinator localhost").expect(2).says(&["HOST:PORT"]);
+    desk.run("node --interface nowhere0").expect(2).says(&["lo (127.0.0.1)"]);
+}
+
+#[test]
+fn collisions_at_the_end_get_status_3_except_under_aloha() {
+    let desk = Desk::new();
+    let result = desk.run("run --cycles 2 --json").expect(3).json();
+    assert!(result["converged_at"].is_null() && result["colliding"].as_u64() > Some(0));
+    assert!(desk.json("sim --cycles 2 --protocol aloha")["colliding"].as_u64() > Some(0));
+}
+
+#[test]
+fn a_station_without_peers_is_fine() {
+    let desk = Desk::new();
+    desk.write("far.csv", "id,x,y\na,0,0\nb,1,0\nhermit,9,9\n");
+    let result = desk.json("run far.csv --range 1");
+    assert_eq!(result["stations"][2]["peers"], serde_json::json!([]));
+    assert_eq!((&result["colliding"], &result["throughput"]), (&0.into(), &(1.0 / 3.0).into()));
+}
+
+#[test]
+fn a_scenario_finds_its_file_from_its_own_folder_and_may_be_saved_on_windows() {
+    let desk = Desk::new();
+    std::fs::create_dir(desk.path("lab")).unwrap();
+    let utf16 = "\u{feff}seed = 4\r\n[topology]\r\nfile = \"é.edges\"\r\n".encode_utf16();
+    desk.write("lab/é.edges", "a b\nb c")
+        .write("lab/it.TOML", utf16.flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    assert_eq!(desk.json("sim lab/it.TOML"), desk.json("sim lab/é.edges --seed 4"));
+    assert_eq!(desk.json("sim lab/it.TOML --seed 5")["seed"], 5);
+}
+
+#[test]
+fn an_id_cannot_steer_the_terminal() {
+    let desk = Desk::new();
+    let head = r#"topology.links = [["a\u001b[2J", "b"]]"#;
+    desk.write(
+        "ok.toml",
+        format!("{head}\n{}", r#"events = [{ cycle = 30, leave = "a\u001b[2J" }]"#),
+    );
+    desk.write(
+        "bad.toml",
+        format!("{head}\n{}", r#"events = [{ cycle = 30, leave = "a\u001b[3J" }]"#),
+    );
+    for ran in [desk.run("sim ok.toml").expect(0), desk.run("sim bad.toml").expect(2)] {
+        let said = ran.stdout + &ran.stderr;
+        assert!(said.contains("[2J") && !said.contains('\u{1b}'), "{said:?}");
+    }
+}
+
+#[test]
+fn every_command_has_help_with_an_example_and_is_completed() {
+    let desk = Desk::new();
+    let help = desk.run("--help").expect(0).stdout;
+    let listed = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
+    let commands: Vec<&str> = listed.filter_map(|line| line.split_whitespace().next()).collect();
+    assert!(commands.len() >= 10, "{commands:?}");
+    let scripts = ["bash", "zsh", "fish"]
+        .map(|shell| desk.run(&format!("completions {shell}")).expect(0).stdout);
+    for command in commands.into_iter().filter(|&command| command != "help") {
+        let help = desk.run(&format!("{command} --help")).expect(0).stdout;
+        let example = help.split_once("Example").map(|(_, rest)| rest).unwrap_or_default();
+        assert!(example.contains(&format!("slotmesh {command}")), "{help}");
+        assert!(scripts.iter().all(|script| script.contains(command)));
+    }
+}
