@@ -47,10 +47,12 @@ pub fn serve_if_station() -> bool {
     let numbers: Vec<u32> = orders.split(' ').map(|number| number.parse().unwrap()).collect();
     let (own, side, port) = (numbers[0], numbers[1], numbers[2] as u16);
     let near = |other: &u32| {
-        let (across, down) = ((own % side).abs_diff(other % side), (own / side).abs_diff(other / side));
+        let (across, down) =
+            ((own % side).abs_diff(other % side), (own / side).abs_diff(other / side));
         (1..=4).contains(&(across * across + down * down))
     };
-    let peers: Vec<_> = (0..side * side).filter(near).map(|peer| member(group(peer + 1, port))).collect();
+    let peers: Vec<_> =
+        (0..side * side).filter(near).map(|peer| member(group(peer + 1, port))).collect();
     let (ticks, out, mut buffer) = (member(group(0, port)), UdpSocket::from(sender()), [0; 1_200]);
     loop {
         out.send_to(&REPORT, (Ipv4Addr::LOCALHOST, port)).unwrap();
@@ -80,7 +82,8 @@ impl Baseline {
         let port = socket.local_addr().unwrap().as_socket().unwrap().port();
         let mut command = Command::new(std::env::current_exe().unwrap());
         let spawn = |own| command.env(VARIABLE, format!("{own} {side} {port}")).spawn().unwrap();
-        let baseline = Self { socket: socket.into(), port, stations: (0..side * side).map(spawn).collect() };
+        let baseline =
+            Self { socket: socket.into(), port, stations: (0..side * side).map(spawn).collect() };
         baseline.collect();
         baseline
     }

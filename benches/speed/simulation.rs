@@ -14,7 +14,8 @@ struct Simulated {
 /// About `stations` of density 3, to the end.
 fn simulate(stations: u32, protocol: &str, threads: Option<u32>) -> Simulated {
     let side = (f64::from(stations) / 3.0).sqrt();
-    let mut command = command(&format!("sim --protocol {protocol} --set topology.poisson.side={side}"));
+    let mut command =
+        command(&format!("sim --protocol {protocol} --set topology.poisson.side={side}"));
     command.envs(threads.map(|threads| ("RAYON_NUM_THREADS", threads.to_string())));
     let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
     let mut peak_kib = 0.0;
@@ -43,7 +44,8 @@ impl Simulated {
 pub fn million() {
     let few = median((0..5).map(|_| simulate(10_000, "claim", None).micros_each()).collect());
     let large = simulate(1_000_000, "claim", None);
-    let (stations, cycles, many) = (large.figure("network"), large.figure("cycles"), large.micros_each());
+    let (stations, cycles, many) =
+        (large.figure("network"), large.figure("cycles"), large.micros_each());
     let gib = large.peak_kib / f64::from(1 << 20);
     println!("  {stations} stations, {cycles} cycles, {:.0} s, peak {gib:.2} GiB", large.seconds);
     println!("  {many:.2} µs a station and cycle, {few:.2} µs at 10,000: ratio {:.2}", many / few);
@@ -73,7 +75,8 @@ pub fn cores() {
         std::fs::write(folder.path().join("base.toml"), "topology.poisson.side = 10").unwrap();
         let grid = "--vary topology.poisson.density=2,3,4,5 --seeds 30";
         let mut sweep = command(&format!("sweep base.toml {grid} --jobs {threads} --out out"));
-        let seconds = time(|| assert!(sweep.current_dir(&folder).output().unwrap().status.success()));
+        let seconds =
+            time(|| assert!(sweep.current_dir(&folder).output().unwrap().status.success()));
         (seconds, std::fs::read_to_string(folder.path().join("out/runs.csv")).unwrap())
     });
 }
