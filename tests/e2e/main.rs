@@ -4,12 +4,12 @@ mod product;
 mod running;
 
 mod check;
-mod inspect;
-mod results;
-mod sweep;
 mod ctl;
 mod engines;
 mod faults;
 mod input;
+mod inspect;
 mod lifetime;
+mod results;
 mod strangers;
+mod sweep;
