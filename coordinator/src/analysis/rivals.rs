@@ -78,8 +78,13 @@ impl<'a> Square<'a> {
             return;
         }
         rivals.add(&[], [station].into_iter().chain(graph.receivers(station).iter().copied()));
+        // Where ids are in no spatial order, each list is a cache miss. Touched first, they overlap.
+        let firsts = graph.receivers(station).iter().filter_map(|&at| graph.hears(at).first());
+        std::hint::black_box(firsts.fold(0, |all, first| all ^ first));
         for &receiver in graph.receivers(station) {
-            rivals.add(&self.heard[receiver as usize], graph.hears(receiver).iter().copied());
+            let heard = graph.hears(receiver);
+            let packed = if heard.len() < LONG { &[] } else { &*self.heard[receiver as usize] };
+            rivals.add(packed, heard.iter().copied());
         }
         if let Some(wanted) = &self.wanted {
             for &listener in graph.heard_by(station).iter().chain([&station]) {
