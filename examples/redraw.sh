@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Runs the example sweeps and puts their plots into docs/plots. It resumes if it was stopped.
+# Usage: examples/redraw.sh [paper] [impairment]
+# SLOTMESH names the binary. Without it a release build is made.
+set -euo pipefail
+root=$(realpath "$(dirname "$0")/..")
+
+slotmesh=(cargo run --quiet --release --manifest-path "$root/Cargo.toml" --)
+[[ -z ${SLOTMESH:-} ]] || slotmesh=("$SLOTMESH")
+(($#)) || set -- paper impairment
+
+mkdir -p "$root/docs/plots"
+for group in "$@"; do
+    for sweep in "$root/examples/$group"/*.toml; do
+        name=$group-$(basename "$sweep" .toml)
+        echo "== $name"
+        "${slotmesh[@]}" sweep "$sweep" --out "$root/target/sweeps/$name"
+        for plot in "$root/target/sweeps/$name"/*.svg; do
+            cp "$plot" "$root/docs/plots/$name-$(basename "$plot")"
+        done
+    done
+done
