@@ -1,6 +1,7 @@
 //! A run in a few lines, for people.
 
 use slotmesh_coordinator::outcome::{Ending, FaultKind, Outcome};
+use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::session::Status;
 use std::io::{self, Write};
 
@@ -21,6 +22,17 @@ pub fn status_line(status: &Status) -> String {
 
 pub fn row(out: &mut impl Write, label: &str, text: impl std::fmt::Display) -> io::Result<()> {
     writeln!(out, "{label:<12}{text}")
+}
+
+/// What a run of `plan` needs. `deploy/up` reads the rows.
+pub fn needs(out: &mut impl Write, plan: &Plan, json: bool) -> io::Result<()> {
+    let nodes = plan.most_stations();
+    let file = plan.scenario().topology.file.as_ref().map(|file| file.to_string_lossy());
+    if json {
+        return writeln!(out, "{:#}", serde_json::json!({ "node_count": nodes, "topology": file }));
+    }
+    row(out, "nodes", nodes)?;
+    file.map_or(Ok(()), |file| row(out, "topology", file))
 }
 
 pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {

@@ -24,6 +24,9 @@ pub struct SessionArgs {
     /// Print the result as JSON, and nothing else, on standard output
     #[arg(long)]
     json: bool,
+    /// Check the input, print the nodes and the topology file that it needs, and run nothing
+    #[arg(long)]
+    dry_run: bool,
     #[command(flatten)]
     network: NetworkOptions,
     #[command(flatten)]
@@ -52,6 +55,10 @@ impl SessionArgs {
             self.watch.lift_limit(&mut scenario);
         }
         let plan = options::plan(scenario)?;
+        if self.dry_run {
+            summary::needs(&mut std::io::stdout().lock(), &plan, self.json)?;
+            return Ok(Exit::Success);
+        }
         let mut folder = self.out.as_deref().map(|out| Folder::create(out, &plan)).transpose()?;
         folder.as_mut().filter(|_| self.trace).map(Folder::trace).transpose()?;
         let mut controls = Controls::default();
