@@ -7,6 +7,7 @@ mod check;
 mod ctl;
 mod engines;
 mod faults;
+mod hosts;
 mod input;
 mod inspect;
 mod lifetime;

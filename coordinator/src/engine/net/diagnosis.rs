@@ -53,14 +53,20 @@ impl Net {
             named.push(format!("on {} more paths", paths.len() - NAMED));
         }
         let (transport, port) = (self.setup.transport, self.setup.port);
+        let nodes = || self.roster.chairs.values().map(|chair| &self.roster.nodes[chair.node]);
+        let local = nodes().filter(|node| node.address.ip().is_loopback()).count();
         let way_out = match transport {
+            // Whatever the transport, the others cannot reach these.
+            _ if local > 0 && local < nodes().count() => {
+                "give every node, on the coordinator's host too, a --coordinator address that is \
+                 not loopback"
+                    .into()
+            }
             Transport::Multicast => format!(
                 "let UDP port {port} and 239.0.0.0/8 through, check --interface and --ttl, or use \
                  --transport unicast"
             ),
-            _ => "let UDP through between the nodes, and give them an address of the coordinator \
-                  that is not loopback"
-                .into(),
+            _ => "let UDP through between the nodes, with no address translation on the way".into(),
         };
         let when = if self.started { format!("cycle {}: ", self.beat.0) } else { String::new() };
         Error::Failed(format!(

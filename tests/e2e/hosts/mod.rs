@@ -1,0 +1,7 @@
+//! One network across test hosts, each a network namespace.
+
+mod admission;
+mod lan;
+mod mishaps;
+mod reach;
+mod real_time;
