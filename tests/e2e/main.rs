@@ -5,6 +5,7 @@ mod running;
 
 mod check;
 mod ctl;
+mod docker;
 mod engines;
 mod faults;
 mod hosts;

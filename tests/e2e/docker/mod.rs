@@ -1,0 +1,5 @@
+//! `deploy/up` against the real Docker engine.
+
+mod live;
+mod runs;
+mod up;

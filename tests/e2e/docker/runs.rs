@@ -1,0 +1,111 @@
+//! Runs from start to end, and those that never start.
+
+use super::up::{USER, Up, assert_no_key_is_left, command, desk};
+use crate::product::{BINARY, Ran, example};
+use crate::running::until;
+use std::fs;
+use std::os::unix::fs::MetadataExt;
+
+#[test]
+#[ignore = "needs root and Docker"]
+fn thirty_containers_give_sims_fingerprint() {
+    let desk = desk();
+    desk.write("grid.toml", fs::read(example("grid-30.toml")).unwrap());
+    let mut up = Up::start(&desk, &["grid.toml", "--out", "out", "--json"]);
+    up.running().says("starting 30 containers");
+    let result = up.finish().expect(0).says(&["30 of 30 nodes"]).json();
+
+    assert_eq!(result["fingerprint"], desk.json("sim grid.toml")["fingerprint"]);
+    assert_eq!(result, desk.read_json("out/result.json"));
+    assert_eq!(desk.path("out/result.json").metadata().unwrap().uid(), USER);
+    assert_no_key_is_left(&desk);
+}
+
+#[test]
+#[ignore = "needs root and Docker"]
+fn two_at_once_keep_their_own_paths_options_and_status() {
+    let desk = desk();
+    for folder in ["my runs", "it's $HOME"] {
+        fs::create_dir(desk.path(folder)).unwrap();
+    }
+    desk.write("it's $HOME/lab: 1.edges", "a b\nb c\nc d\nd a\na e\n");
+    desk.write("my runs/lab.toml", "topology.file = \"../it's $HOME/lab: 1.edges\"");
+    desk.write("line.toml", "topology.line.stations = 2");
+
+    let out = "out: \"a\" $b";
+    let capture = format!("--pcap={out}/air.pcapng");
+    let first =
+        Up::start(&desk, &["my runs/lab.toml", "--per-container=3", "--out", out, &capture]);
+    let crowd = "line.toml --set topology.line.stations=40 --range 9 --cycles 2";
+    let line = format!("{crowd} --per-container 25 --transport unicast --out second");
+    let second = Up::start(&desk, &line.split(' ').collect::<Vec<_>>());
+
+    let summary = first.finish().expect(0).stdout;
+    let mut sim = std::process::Command::new(BINARY);
+    sim.arg("sim").arg(desk.path("my runs/lab.toml")).arg("--json");
+    let fingerprint = &Ran::from(sim.output().unwrap()).json()["fingerprint"];
+    assert!(summary.contains(fingerprint.as_str().unwrap()), "{summary}");
+    assert!(desk.path(out).join("air.pcapng").metadata().unwrap().len() > 1_000);
+    fs::rename(desk.path(out), desk.path("first")).unwrap();
+    assert_eq!(&desk.json("sim first/scenario.toml")["fingerprint"], fingerprint);
+
+    second.finish().expect(3).says(&["starting 2 containers for 40 nodes"]);
+    let sim = desk.run(&format!("sim {crowd} --json")).expect(3).json();
+    assert_eq!(desk.read_json("second/result.json")["fingerprint"], sim["fingerprint"]);
+    assert_no_key_is_left(&desk);
+}
+
+#[test]
+#[ignore = "needs root and Docker"]
+fn a_failure_and_an_early_ctrl_c_clean_up_and_spare_the_earlier_result() {
+    let desk = desk();
+    desk.write("lab.edges", "a b\nb c\n");
+    let earlier = desk.json("sim --out out");
+    std::os::unix::fs::chown(desk.path("out"), Some(USER), None).unwrap();
+
+    let hasty = Up::start(&desk, &["lab.edges", "--out", "out", "--wait", "1ms"]);
+    let mut stopped = Up::start(&desk, &["lab.edges", "--out", "new"]);
+    until("containers are being made", || stopped.containers("node").pop());
+    stopped.press_ctrl_c();
+
+    stopped.finish().expect(1).says(&["stopped before the first cycle"]);
+    hasty.finish().expect(1).says(&["of 3 nodes came within 1ms"]);
+    assert_eq!(desk.read_json("out/result.json"), earlier);
+    assert!(!desk.path("new").exists());
+    assert_no_key_is_left(&desk);
+}
+
+#[test]
+#[ignore = "needs root and Docker"]
+fn bad_input_is_refused_before_docker_is_asked() {
+    let desk = desk();
+    desk.write("lab.edges", "a b\n").write("lost.toml", "topology.file = 'gone.edges'");
+    desk.write("big.toml", "topology.line.stations = 1001");
+    let cases = [
+        ("lab.edges", "--out"),
+        ("--out out lab.edges", "INPUT comes first"),
+        ("missing.edges --out out", "missing.edges"),
+        ("lost.toml --out out", "gone.edges"),
+        ("lab.edges --out", "--out needs a value"),
+        ("lab.edges --out lab.edges", "cannot write results"),
+        ("lab.edges --out out --loss 2", "--loss"),
+        ("lab.edges --out out --sed 1", "--seed"),
+        ("lab.edges --out out --transport pigeon", "pigeon"),
+        ("lab.edges --out out --per-container 0", "--per-container"),
+        ("lab.edges --out out --listen 0.0.0.0:1", "--listen"),
+        ("lab.edges --out out --ui-listen 0.0.0.0:7480", "127.0.0.1 alone"),
+        ("lab.edges --out out --pcap air.pcapng", "--pcap"),
+        ("big.toml --out out", "--per-container 11"),
+    ];
+    for (line, cause) in cases {
+        let mut up = command(&desk, &line.split(' ').collect::<Vec<_>>());
+        up.env("DOCKER_HOST", format!("unix://{}", desk.path("no-engine").display()));
+        let ran = Ran::from(up.output().unwrap()).expect(2).says(&[cause]);
+        assert!(ran.stdout.is_empty() && !desk.path("out").exists(), "{line}");
+    }
+    assert_no_key_is_left(&desk);
+
+    let mut up = command(&desk, &["lab.edges", "--out", "out"]);
+    fs::write(desk.path("static"), fs::read("/bin/true").unwrap()).unwrap();
+    Ran::from(up.output().unwrap()).expect(2).says(&["needs shared libraries"]);
+}
