@@ -1,10 +1,20 @@
 //! Runs from start to end, and those that never start.
 
 use super::up::{USER, Up, assert_no_key_is_left, command, desk};
-use crate::product::{BINARY, Ran, example};
+use crate::product::{BINARY, Desk, Ran, example};
 use crate::running::until;
 use std::fs;
 use std::os::unix::fs::MetadataExt;
+
+#[test]
+fn a_dry_run_names_the_nodes_and_the_file_and_writes_nothing() {
+    let desk = Desk::new();
+    desk.write("lab.edges", "a b\nb c\n");
+    desk.write("lab.toml", "topology.file = 'lab.edges'\nevents = [{ cycle = 5, join = 'd' }]");
+    let ran = desk.run("coordinator lab.toml --out out --dry-run").expect(0);
+    assert_eq!(ran.stdout, "nodes       4\ntopology    lab.edges\n");
+    assert!(!desk.path("out").exists());
+}
 
 #[test]
 #[ignore = "needs root and Docker"]
