@@ -10,7 +10,8 @@ use std::os::unix::fs::MetadataExt;
 fn a_dry_run_names_the_nodes_and_the_file_and_writes_nothing() {
     let desk = Desk::new();
     desk.write("lab.edges", "a b\nb c\n");
-    desk.write("lab.toml", "topology.file = 'lab.edges'\nevents = [{ cycle = 5, join = 'd' }]");
+    let join = "events = [{ cycle = 5, join = { station = 'd', peers = ['a'] } }]";
+    desk.write("lab.toml", format!("topology.file = 'lab.edges'\n{join}"));
     let ran = desk.run("coordinator lab.toml --out out --dry-run").expect(0);
     assert_eq!(ran.stdout, "nodes       4\ntopology    lab.edges\n");
     assert!(!desk.path("out").exists());

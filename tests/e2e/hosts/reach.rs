@@ -1,7 +1,7 @@
 //! Transports, interfaces and routes.
 
 use super::lan::{GRID, LAB, Lan, address};
-use crate::running::Running;
+use crate::running::{assert_sim_repeats, until};
 use std::time::{Duration, Instant};
 
 const MULTICAST: &str = "udp dport 7401 ip daddr 239.0.0.0/8";
@@ -93,13 +93,22 @@ fn a_switch_that_snoops_keeps_groups_from_hosts_that_have_no_member() {
         "ip link set eth0 type bridge mcast_query_response_interval 10
          ip link set eth0 type bridge mcast_querier 1",
     );
-    let nodes: Vec<Running> = (0..2).map(|host| lan.node(host, 6, "")).collect();
-    lan.assert_equals_sim(&lan.finish(lan.coordinator(""), nodes));
+    let nodes = (0..2).map(|host| lan.node(host, 6, "")).collect();
+    let coordinator = lan.coordinator("--paused --cycles 1000000");
+    lan.await_status(|status| status["paused"] == true);
 
-    let received = |host: usize| -> u64 {
+    let received = |host: usize| {
         let link = lan.hosts[host].shell("ip -json -stats link show eth0");
         let link: serde_json::Value = serde_json::from_str(&link).unwrap();
         link[0]["stats64"]["rx"]["packets"].as_u64().unwrap()
     };
-    assert!(3 * received(2) < received(1), "{} and {}", received(2), received(1));
+    // A new querier floods until its first query has been answered.
+    until("the idle host is spared", || {
+        let before = [received(1), received(2)];
+        lan.ctl("step 20").expect(0);
+        (3 * (received(2) - before[1]) < received(1) - before[0]).then_some(())
+    });
+    lan.ctl("resume").expect(0);
+    lan.finish(coordinator, nodes);
+    assert_sim_repeats(&lan.desk);
 }
