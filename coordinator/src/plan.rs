@@ -85,10 +85,14 @@ impl Plan {
     pub fn graph_at(&self, cycle: u32) -> Result<Arc<Graph>, InputError> {
         let mut world = self.world.clone();
         let mut events = self.events.iter().peekable();
-        for now in 2..=cycle {
-            if events.peek().is_none() && !world.is_under_way() {
-                break;
-            }
+        let mut now = 1;
+        while now < cycle {
+            // While nothing moves, only the cycles with an event count.
+            now = match events.peek().map(|event| event.cycle.get()) {
+                _ if world.is_under_way() => now + 1,
+                Some(next) if next <= cycle => next,
+                _ => break,
+            };
             world.advance(Cycle(now));
             while let Some(event) = events.next_if(|event| event.cycle.get() == now) {
                 world.apply(&event.change)?;

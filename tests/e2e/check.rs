@@ -103,6 +103,21 @@ fn the_network_is_that_of_the_results_seed_and_cycle() {
 }
 
 #[test]
+fn an_event_in_the_last_possible_cycle_counts() {
+    let desk = Desk::new();
+    let events = "events = [{ cycle = 2_000_000_000, link_up = ['a', 'd'] }]";
+    desk.write("line.edges", LINE)
+        .write("late.toml", format!("topology.file = 'line.edges'\n{events}"));
+    for (cycles, status) in [(1_999_999_999, 0), (2_000_000_000, 3)] {
+        let mut result = clear();
+        result["cycles"] = json!(cycles);
+        desk.write("result.json", result.to_string())
+            .run("check late.toml result.json")
+            .expect(status);
+    }
+}
+
+#[test]
 fn the_trace_has_each_state_and_collision_of_each_cycle() {
     let desk = Desk::new();
     desk.write("line.edges", "=a b\nb c\n");

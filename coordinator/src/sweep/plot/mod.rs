@@ -178,6 +178,7 @@ impl Figure {
                     .map(|side| sample.mean() + side * sample.margin().unwrap_or(0.0)),
                 Statistic::Median => [0.25, 0.5, 0.75].map(|part| sample.quantile(part)),
             };
+            let y = y.map(|level| level.clamp(0.0, ceiling(&table.columns[column].0)));
             let x = numbers.as_ref().map_or(choice as f64, |numbers| numbers[choice]);
             let partial = sample.count() < grid.seeds.len();
             (!plot.log_y || y[1] > 0.0).then_some(Mark { x, y, partial })
@@ -213,6 +214,15 @@ impl Figure {
             lines,
         };
         Ok(mark(&self.file) + &chart.draw().map_err(io::Error::other)?)
+    }
+}
+
+/// Where an error bar ends at the latest. No figure is negative, and some are parts of a whole.
+fn ceiling(column: &str) -> f64 {
+    match column {
+        "converged" | "chordal" | "fairness" => 1.0,
+        "convergence_percentage" => 100.0,
+        _ => f64::INFINITY,
     }
 }
 

@@ -40,7 +40,7 @@ impl Scale {
     pub fn around(marks: impl Iterator<Item = [f64; 3]>, log: bool) -> Self {
         let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
         for [foot, value, top] in marks {
-            // No figure is negative, though the interval around one may be.
+            // A logarithmic axis has no place for a foot at 0.
             least = least.min(if foot > 0.0 { foot } else { f64::from(log) * value });
             most = most.max(top);
         }
