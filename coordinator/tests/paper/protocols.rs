@@ -120,3 +120,11 @@ fn small_squares_end_clear_under_multicast_and_channels() {
 fn the_papers_squares_end_clear_under_multicast_and_channels() {
     every_setting_ends_clear(10, 1..=10);
 }
+
+#[test]
+fn twins_part_although_each_hears_of_the_other_late() {
+    for seed in 1..=6 {
+        let outcome = sim(&format!("{} link.delay=8", poisson(2, 6, 3.0, seed)));
+        assert_eq!(outcome.colliding, 0, "seed {seed}");
+    }
+}

@@ -13,6 +13,13 @@ pub(crate) struct Peer {
     digest_sent: Cycle,
 }
 
+impl Peer {
+    /// How old its last digest is. Without one, as old as the run.
+    pub fn lag(&self, now: Cycle) -> u32 {
+        now.since(self.digest_sent)
+    }
+}
+
 /// What has changed since each flag was last taken. A settled station thereby does next to nothing.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct News {

@@ -30,6 +30,8 @@ pub(crate) struct Vote {
     steady: u32,
     /// Cycles since the station was last clear or last refined.
     troubled: u32,
+    /// Cycles left before the next coin flip.
+    yielding: u32,
     /// Cycles left to sit on a coarser rival.
     evicting: u32,
     /// Cycles left to look for a coarser slot.
@@ -48,6 +50,7 @@ impl Vote {
             still: 0,
             steady: 0,
             troubled: 0,
+            yielding: 0,
             evicting: 0,
             coarsening: 0,
         }
@@ -73,6 +76,7 @@ impl Vote {
         let clear = clear.unwrap_or_else(|| !view.rivals().any(|r| r.clashes_with(self.state)));
         self.clear = Some(clear);
         self.troubled = count(self.troubled, clear);
+        self.yielding = self.yielding.saturating_sub(1);
         self.evicting = if clear { 0 } else { self.evicting.saturating_sub(1) };
         clear
     }
@@ -85,7 +89,13 @@ impl Vote {
     /// "Dynamically Adjusting the Number of States". None leaves the choice to the votes.
     fn refine(&mut self, view: &View<'_>, most: Resolution, chance: &mut Stream) -> Option<State> {
         let settings = view.settings;
-        if !settings.refine || !self.is_stuck(settings) || (settings.coin && chance.coin()) {
+        if !settings.refine || !self.is_stuck(settings) || self.yielding > 0 {
+            return None;
+        }
+        if settings.coin && chance.coin() {
+            // Twins part only if this one hears of the other's move before it flips again.
+            let lag = view.peers.iter().map(|peer| peer.lag(view.cycle)).min().unwrap_or(0);
+            self.yielding = WAIT * lag.min(settings.memory.get());
             return None;
         }
         self.troubled = 0;
