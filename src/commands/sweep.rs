@@ -104,9 +104,11 @@ fn write(out: &mut impl Write, report: &Report, folder: &Path) -> io::Result<()>
             |value: Option<f64>, digits| value.map_or("-".into(), |v| format!("{v:.digits$}"));
         let converged = format!("{} of {}", point.converged, point.runs);
         let figures = [converged, figure(point.median_cycles, 1), figure(point.throughput, 3)];
-        point.values.iter().map(|value| printable(value)).chain(figures).collect()
+        let central = point.baselines.iter().map(|&throughput| figure(throughput, 3));
+        point.values.iter().map(|value| printable(value)).chain(figures).chain(central).collect()
     };
     let own = ["converged", "median cycles", "throughput"].map(String::from);
+    let own = own.into_iter().chain(report.baselines.iter().cloned());
     let mut lines: Vec<Vec<String>> =
         vec![report.keys.iter().map(|key| printable(key)).chain(own).collect()];
     lines.extend(report.points.iter().take(POINTS_SHOWN).map(cells));

@@ -58,7 +58,8 @@ fn a_file_gives_its_own_order_paths_baselines_and_plots() {
         statistic = "median"
         log_y = true
     "#;
-    desk.write("lab/two.toml", file).run("sweep lab/two.toml").expect(0);
+    let text = desk.write("lab/two.toml", file).run("sweep lab/two.toml").expect(0).stdout;
+    assert!(text.contains("reclaim  elimination\n") && text.contains("0.500    0.375\n"), "{text}");
     let runs = desk.read("sweep-two/runs.csv");
     assert!(runs.starts_with("topology.file,scenario.cycles,seed,"), "{runs}");
     assert!(runs.contains("\n'=<a>.edges,200,3,4,3,"), "{runs}");

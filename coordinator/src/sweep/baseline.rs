@@ -26,6 +26,7 @@ pub enum Baseline {
 }
 
 impl Baseline {
+    /// Its throughput comes first.
     pub(super) fn columns(self) -> &'static [&'static str] {
         match self {
             Self::LeftToRight => &["left_to_right_throughput", "left_to_right_refined"],

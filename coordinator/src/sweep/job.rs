@@ -53,6 +53,8 @@ pub struct Report {
     pub resumed: usize,
     /// The varied keys.
     pub keys: Vec<String>,
+    /// The names of the baselines.
+    pub baselines: Vec<String>,
     pub points: Vec<Digest>,
     pub files: Vec<String>,
 }
@@ -152,12 +154,14 @@ impl Job {
         });
         let files = folder.write(&self.table, &self.figures);
         worked?;
+        let central: Vec<_> = self.runner.baselines.iter().map(|it| it.columns()[0]).collect();
         Ok(Report {
             runs: grid.runs(),
             done,
             resumed,
             keys: grid.axes.iter().map(|axis| axis.key.clone()).collect(),
-            points: (0..grid.points()).map(|point| self.table.digest(point)).collect(),
+            baselines: central.iter().map(|it| it.trim_end_matches("_throughput").into()).collect(),
+            points: (0..grid.points()).map(|point| self.table.digest(point, &central)).collect(),
             files: files?,
         })
     }

@@ -28,6 +28,8 @@ pub struct Digest {
     pub median_cycles: Option<f64>,
     /// The mean at the end, or over all cycles for ALOHA.
     pub throughput: Option<f64>,
+    /// The mean throughput of each baseline.
+    pub baselines: Vec<Option<f64>>,
 }
 
 impl Table {
@@ -45,8 +47,10 @@ impl Table {
         Sample::new(self.rows_of(point).filter_map(|row| row.get(column)?.as_f64()))
     }
 
-    pub fn digest(&self, point: usize) -> Digest {
-        let sample = |name| self.sample(point, self.column(name)?);
+    /// `baselines` are the names of their columns of throughput.
+    pub fn digest(&self, point: usize, baselines: &[&str]) -> Digest {
+        let sample = |name: &str| self.sample(point, self.column(name)?);
+        let mean = |name: &str| sample(name).map(|sample| sample.mean());
         let protocol = || self.rows_of(point).next()?.get(self.column("protocol")?)?.as_str();
         let throughput = if protocol() == Some("aloha") { "mean_throughput" } else { "throughput" };
         let times = sample("converged_at");
@@ -55,7 +59,8 @@ impl Table {
             runs: self.rows_of(point).count(),
             converged: times.as_ref().map_or(0, Sample::count),
             median_cycles: times.map(|times| times.quantile(0.5)),
-            throughput: sample(throughput).map(|sample| sample.mean()),
+            throughput: mean(throughput),
+            baselines: baselines.iter().map(|name| mean(name)).collect(),
         }
     }
 
