@@ -3,18 +3,18 @@
 use axum::Router;
 use std::io;
 use std::net::TcpListener;
-use std::sync::mpsc;
+use std::thread::JoinHandle;
 use std::time::Duration;
-use tokio::sync::oneshot;
+use tokio::sync::watch;
 
 /// How long the last frame and the last answers have to get out.
 const GRACE: Duration = Duration::from_millis(500);
 
+/// Once it is dropped it holds no connection, however its clients behave.
 #[derive(Debug)]
 pub(super) struct Server {
-    stop: Option<oneshot::Sender<()>>,
-    /// It closes when the thread ends.
-    stopped: mpsc::Receiver<()>,
+    stop: watch::Sender<bool>,
+    thread: Option<JoinHandle<()>>,
 }
 
 impl Server {
@@ -26,24 +26,27 @@ impl Server {
             let _inside = runtime.enter();
             tokio::net::TcpListener::from_std(listener)?
         };
-        let (stop, stopping) = oneshot::channel();
-        let (alive, stopped) = mpsc::channel();
-        std::thread::Builder::new().name("dashboard".into()).spawn(move || {
-            let serving = axum::serve(listener, router).with_graceful_shutdown(async {
-                stopping.await.ok();
+        let stop = watch::Sender::new(false);
+        let stopped = || {
+            let mut stop = stop.subscribe();
+            async move { drop(stop.changed().await) }
+        };
+        let serving = axum::serve(listener, router).with_graceful_shutdown(stopped());
+        let (serving, stopped) = (runtime.spawn(serving.into_future()), stopped());
+        let thread = std::thread::Builder::new().name("dashboard".into()).spawn(move || {
+            runtime.block_on(async {
+                stopped.await;
+                tokio::time::timeout(GRACE, serving).await.ok();
             });
-            if let Err(error) = runtime.block_on(serving.into_future()) {
-                tracing::warn!("the web server has stopped: {error}");
-            }
-            drop(alive);
+            runtime.shutdown_background();
         })?;
-        Ok(Self { stop: Some(stop), stopped })
+        Ok(Self { stop, thread: Some(thread) })
     }
 }
 
 impl Drop for Server {
     fn drop(&mut self) {
-        drop(self.stop.take());
-        self.stopped.recv_timeout(GRACE).ok();
+        self.stop.send_replace(true);
+        self.thread.take().map(JoinHandle::join);
     }
 }

@@ -59,7 +59,7 @@ fn verdict(outcome: &Outcome) -> String {
             ("good", format!("no collision from cycle {} on", grouped(cycle as usize)))
         }
         (None, 0) => ("bad", format!("{} unknown", counted(outcome.unknown, "station"))),
-        (None, count) => ("bad", format!("{} collide", counted(count, "station"))),
+        (None, count) => ("bad", counted(count, "colliding station")),
     };
     let (cycles, protocol) = (counted(outcome.cycles as usize, "cycle"), outcome.protocol);
     format!(

@@ -9,10 +9,20 @@ use slotmesh_proto::{Holding, Slot};
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
-/// Up to this many stations there is room for each one's id, slot number and dial.
-const DETAILED: usize = 80;
+/// Up to this many stations, of at least this radius, there is room for each one's id and dial.
+const DETAILED: (usize, f64) = (80, 11.0);
+/// If no id has more characters than this, they stand inside the discs.
+const INSIDE: usize = 3;
 /// The most slots that a station's tooltip names.
 const SLOTS_NAMED: usize = 6;
+
+/// How all the stations of a map are drawn.
+#[derive(Clone, Copy)]
+struct Look {
+    r: f64,
+    detailed: bool,
+    inside: bool,
+}
 
 pub(super) fn caption(snapshot: &Snapshot) -> String {
     let (status, graph) = (&snapshot.status, &snapshot.graph);
@@ -29,7 +39,11 @@ pub(super) fn caption(snapshot: &Snapshot) -> String {
 }
 
 pub(super) fn draw(snapshot: &Snapshot, map: &Map) -> String {
-    let detailed = snapshot.members.len() <= DETAILED;
+    let detailed = snapshot.members.len() <= DETAILED.0 && map.radius >= DETAILED.1;
+    let fits =
+        |member: &Member| short(snapshot.graph.name(member.station), 14).chars().count() <= INSIDE;
+    let look =
+        Look { r: map.radius, detailed, inside: detailed && snapshot.members.iter().all(fits) };
     let margin = if detailed { 2.6 * map.radius + 14.0 } else { 3.0 * map.radius + 8.0 };
     let Extent(least, _) = map.extent;
     // A small drawing is not blown up to fill the page.
@@ -52,7 +66,7 @@ pub(super) fn draw(snapshot: &Snapshot, map: &Map) -> String {
     for collides in [false, true] {
         let members = snapshot.members.iter().zip(&map.spots);
         for (member, &spot) in members.filter(|(member, _)| member.collides == collides) {
-            station(&mut svg, snapshot, member, spot, map.radius, detailed);
+            station(&mut svg, snapshot, member, spot, look);
         }
     }
     svg + "</svg>"
@@ -88,7 +102,7 @@ fn links(svg: &mut String, snapshot: &Snapshot, map: &Map) {
         }
     }
     // The more links there are, the fainter is each.
-    let (width, opacity) = ((map.radius / 9.0).clamp(0.6, 2.0), 2.4 / count.max(1.0).powf(0.21));
+    let (width, opacity) = ((map.radius / 14.0).clamp(0.8, 1.8), 1.15 / count.max(1.0).powf(0.125));
     put!(
         svg,
         "<g class=\"links\" fill=\"none\" stroke=\"#8993a4\" stroke-width=\"{width:.1}\" \
@@ -134,8 +148,7 @@ fn station(
     snapshot: &Snapshot,
     member: &Member,
     [x, y]: Spot,
-    r: f64,
-    detailed: bool,
+    Look { r, detailed, inside }: Look,
 ) {
     let Member { station, holding, collides, unknown, .. } = member;
     let (name, fill) = (snapshot.graph.name(*station), colour(holding.guaranteed()));
@@ -151,39 +164,36 @@ fn station(
     );
     let hollow = if *unknown { " fill-opacity=\".25\" stroke-dasharray=\"3 2\"" } else { "" };
     if *collides {
-        let (tip, width) = (1.35 * r, (r / 6.0).clamp(1.5, 3.0));
+        let (tip, width) = ((1.35 * r).max(r + 3.5), (r / 4.0).clamp(2.2, 4.0));
         put!(
             svg,
             "<path class=\"body\" fill=\"{fill}\"{hollow} stroke=\"#e5383b\" \
              stroke-width=\"{width:.1}\" d=\"M0 -{tip:.1} {tip:.1} 0 0 {tip:.1} -{tip:.1} 0z\"/>"
         );
     } else {
-        let disc = if detailed { 0.8 * r } else { r };
-        put!(svg, "<circle class=\"body\" r=\"{disc:.1}\" fill=\"{fill}\"{hollow}/>");
-    }
-    if detailed {
-        if !collides {
+        if detailed {
             dial(svg, holding, &fill, 1.08 * r);
         }
-        if let Some(state) = holding.guaranteed() {
-            let number = state.slot.index().to_string();
-            let size = r * if number.len() > 2 { 1.9 / number.len() as f64 } else { 0.78 };
-            put!(
-                svg,
-                "<text class=\"number\" text-anchor=\"middle\" y=\"{:.1}\" \
-                 font-size=\"{size:.1}\">{number}</text>",
-                0.36 * size,
-            );
-        }
+        let disc = if detailed { 0.84 * r } else { r };
+        put!(svg, "<circle class=\"body\" r=\"{disc:.1}\" fill=\"{fill}\"{hollow}/>");
     }
-    let size = (0.65 * r).clamp(12.0, 17.0);
+    let label = short(name, 14);
+    let (class, y, size) = match label.chars().count() {
+        length if inside => {
+            let size = r * if length == INSIDE { 0.62 } else { 0.76 };
+            ("inside", 0.36 * size, size)
+        }
+        _ => {
+            let size = (0.65 * r).clamp(13.0, 17.0);
+            ("id", 1.35 * r + size, size)
+        }
+    };
     put!(
         svg,
-        "<text class=\"id\" text-anchor=\"middle\" y=\"{:.1}\" font-size=\"{size:.0}\"{}>{}</text>\
+        "<text class=\"{class}\" text-anchor=\"middle\" y=\"{y:.1}\" font-size=\"{size:.1}\"{}>{}</text>\
          </g></g>",
-        1.35 * r + size,
         if detailed { "" } else { " display=\"none\"" },
-        Text(&short(name, 14)),
+        Text(&label),
     );
 }
 

@@ -63,10 +63,11 @@ fn cells(svg: &mut String, row: &Row, height: usize) {
             );
         }
         if cell.collides {
+            let mark = if count > 32 { "1 3 4 0 7-3 4" } else { "0 4.5 4.5 0 9-4.5 4.5" };
             put!(
                 svg,
                 "<svg x=\"{middle:.3}%\" overflow=\"visible\">\
-                 <path class=\"mark\" fill=\"#e5383b\" d=\"M0 0 4.5 4.5 0 9-4.5 4.5z\"/></svg>"
+                 <path class=\"mark\" fill=\"#e5383b\" d=\"M0 {mark}z\"/></svg>"
             );
         }
         svg.push_str("</g>");

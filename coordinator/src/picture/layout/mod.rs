@@ -61,6 +61,8 @@ pub(super) struct Map {
 pub(crate) struct Layout {
     around: Option<u32>,
     projection: Option<Projection>,
+    /// By how much the discs are smaller than usual.
+    huddle: Option<f64>,
     /// For a network without positions.
     computed: HashMap<u32, Spot>,
     /// Where the user has put a station, and the last cycle for which that holds.
@@ -73,7 +75,7 @@ impl Layout {
         if self.around != snapshot.around {
             *self = Self { around: snapshot.around, ..Self::default() };
         }
-        let radius = (140.0 / (snapshot.members.len().max(1) as f64).sqrt()).clamp(2.8, 26.0);
+        let mut radius = (140.0 / (snapshot.members.len().max(1) as f64).sqrt()).clamp(2.8, 32.0);
         let stations = || snapshot.members.iter().map(|member| member.station);
         let points: Option<Vec<Point>> = stations().map(|at| snapshot.graph.position(at)).collect();
         let mut spots = match points {
@@ -81,7 +83,10 @@ impl Layout {
                 let fresh = Projection::new(&points, snapshot.graph.space());
                 let projection = self.projection.insert(fresh.after(self.projection, &points));
                 let mut spots: Vec<_> = points.iter().map(|&at| projection.spot(at)).collect();
-                spread::apart(&mut spots, 2.3 * radius);
+                // Where stations huddle, smaller discs distort the map less.
+                let fit = || (0.5 * spread::typical_gap(&spots) / radius).clamp(0.55, 1.0);
+                radius *= *self.huddle.get_or_insert_with(fit);
+                spread::apart(&mut spots, 2.7 * radius);
                 spots
             }
             _ => self.compute(snapshot, radius),
@@ -135,7 +140,7 @@ impl Layout {
             members.iter().map(|member| spot(member.station)).collect()
         };
         if newcomers > 0 {
-            spread::apart(&mut spots, 2.8 * radius);
+            spread::apart(&mut spots, 3.0 * radius);
             let stations = members.iter().map(|member| member.station);
             self.computed.extend(stations.zip(spots.iter().copied()));
         }

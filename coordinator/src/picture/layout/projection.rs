@@ -7,8 +7,8 @@ use crate::topology::{Point, Space};
 const SLANT: f64 = 0.35;
 /// Of a degree of latitude.
 const METRES: f64 = 111_195.0;
-/// About this many stations of a line make one row.
-const ROW: f64 = 16.0;
+/// A line of more stations than this is folded.
+const UNFOLDED: usize = 20;
 /// Coordinates are cut off here, so that their differences stay finite.
 const FARTHEST: f64 = 1e300;
 
@@ -31,7 +31,7 @@ impl Projection {
             let longitude = libm::atan2(sum(libm::sin), sum(libm::cos)).to_degrees();
             (longitude, libm::cos(latitude.to_radians()).max(0.01))
         });
-        let rows = (points.len() as f64 / ROW).sqrt().round().max(1.0);
+        let rows = if points.len() > UNFOLDED { (points.len().isqrt() / 2) as f64 } else { 1.0 };
         Self { meridian, extent: Extent::of([]), rows }.fitted(points)
     }
 

@@ -1,4 +1,4 @@
-// The panel of the chosen station: its slots, its collisions and its peers within two hops.
+// The panel: the chosen station's slots, collisions and peers within two hops, or else the schedule.
 
 /* global view, hooks, byId, make, choose, chosenStation, within, collisionsOf */
 /* exported drawInspector, action */
@@ -41,6 +41,16 @@ function meet([, aBits, a], [, bBits, b]) {
   return a >> (aBits - bits) === b >> (bBits - bits);
 }
 
+/** @param {Station[]} stations */
+function useChannels(stations) {
+  return stations.some(({ slots }) => slots.some(([channel]) => channel > 0));
+}
+
+/** @param {Station} station */
+function nameplate({ number, label }) {
+  return make('span', { class: 'who' }, make('button', { type: 'button', 'data-choose': String(number) }, label));
+}
+
 /**
  * A station's slots along the cycle. Those that take part in one of the collisions are ringed.
  * @param {Station} station
@@ -72,15 +82,14 @@ function lane(station, collisions, channels) {
 function lanes(centre, collisions) {
   const { first, second, overheard } = within(centre);
   const { change } = hooks;
-  const channels = [centre, ...first, ...second].some(({ slots }) => slots.some(([channel]) => channel > 0));
+  const channels = useChannels([centre, ...first, ...second]);
   const rivals = new Set(collisions.flatMap(([sender, spoiler]) => [sender, spoiler]));
   /**
    * @param {Station} station
    * @param {string} [cut] the event that cuts its link to the centre
    */
   const row = (station, cut) => {
-    const who = make('span', { class: 'who' },
-      make('button', { type: 'button', 'data-choose': String(station.number) }, station.label));
+    const who = nameplate(station);
     if (change && cut) {
       const attributes = { class: 'cut', 'aria-label': `Cut the link to ${station.label}` };
       who.append(action('cut', () => change({ [cut]: [station.id, centre.id] }), attributes));
@@ -174,16 +183,28 @@ function heading(station) {
     ...edits, action('Close', () => choose(null)));
 }
 
+/** @param {Station[]} listed */
+function schedule(listed) {
+  const channels = useChannels(listed);
+  const who = listed.length < view.roster.stations.length ? `the first ${listed.length} stations send` : 'each station sends';
+  const note = make('span', { class: 'quiet' }, `when ${who}${channels ? ', and on which channel' : ''}`);
+  const rows = listed.flatMap((station) => [nameplate(station), lane(station, collisionsOf(station), channels)]);
+  return [make('div', { class: 'heading' }, make('h2', {}, 'Schedule'), note), make('div', { class: 'lanes' }, ...rows)];
+}
+
 function drawInspector() {
   const station = chosenStation();
   byId('inspector').hidden = !station;
   byId('overview').hidden = Boolean(station);
   document.body.classList.toggle('linking', Boolean(station) && view.linking);
-  if (!station) return;
-  const collisions = collisionsOf(station);
-  const source = JSON.stringify([station, within(station), collisions, view.linking, Boolean(hooks.change)]);
-  if (source !== inspected) {
-    inspected = source;
+  const listed = view.roster.stations.slice(0, LANES);
+  const collisions = station ? collisionsOf(station) : view.roster.collisions;
+  const source = JSON.stringify([station ? [station, within(station)] : listed, collisions, view.linking, Boolean(hooks.change)]);
+  if (source === inspected) return;
+  inspected = source;
+  if (station) {
     byId('inspector').replaceChildren(heading(station), facts(station), explanations(station, collisions), lanes(station, collisions));
+  } else {
+    byId('schedule').replaceChildren(...schedule(listed));
   }
 }
