@@ -39,6 +39,7 @@ for _, row in ipairs({
     { "uint32", "specific_crowd", "Largest specific crowd" },
     { "uint32", "note", "Note", base.DEC, { [0] = "none", "stake", "ruling" } },
     { "string", "stake.held", "Cells held" },
+    { "string", "stake.wishes", "Cells wished for" },
     { "string", "stake.bids", "Cells bid for" },
     { "uint8", "stake.rank", "Rank" },
     { "uint8", "stake.round", "Round" },
@@ -46,6 +47,8 @@ for _, row in ipairs({
     { "string", "ruling.wanted", "Cells wanted" },
     { "string", "ruling.unwanted", "Cells unwanted" },
     { "string", "ruling.noise", "Cells of noise" },
+    { "string", "ruling.demand", "Cells in demand" },
+    { "uint8", "ruling.wishers", "Wishers" },
     { "uint32", "ruling.to", "To station" },
     { "uint8", "ruling.round", "Round" },
     { "string", "ruling.granted", "Cells granted" },
@@ -133,10 +136,16 @@ function Body:cells(tree, name)
     tree:add(field[name], self:since(start), table.concat(cells, " "))
 end
 
+-- A set of cells, then a byte for each.
+function Body:marks(tree, name, mark)
+    self:cells(tree, name)
+    self:list(tree, "One for each", function(list) self:byte(list, mark) end)
+end
+
 function Body:stake(tree)
     self:cells(tree, "stake.held")
-    self:cells(tree, "stake.bids")
-    self:list(tree, "Ranks", function(ranks) self:byte(ranks, "stake.rank") end)
+    self:cells(tree, "stake.wishes")
+    self:marks(tree, "stake.bids", "stake.rank")
     self:byte(tree, "stake.round")
 end
 
@@ -147,6 +156,7 @@ function Body:ruling(tree)
             self:cells(lane, "ruling." .. name)
         end
     end)
+    self:marks(tree, "ruling.demand", "ruling.wishers")
     self:list(tree, "Answers", function(answers)
         local answer = self:number(answers, "ruling.to")
         self:byte(answer, "ruling.round")

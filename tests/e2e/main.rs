@@ -2,16 +2,22 @@
 
 mod product;
 mod running;
+mod web;
 
+mod browser;
+mod capture;
 mod check;
 mod ctl;
+mod dashboard;
 mod docker;
 mod engines;
+mod export;
 mod faults;
 mod hosts;
 mod input;
 mod inspect;
 mod lifetime;
+mod report;
 mod results;
 mod strangers;
 mod sweep;
