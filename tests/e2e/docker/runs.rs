@@ -74,13 +74,15 @@ fn a_failure_and_an_early_ctrl_c_clean_up_and_spare_the_earlier_result() {
     let earlier = desk.json("sim --out out");
     std::os::unix::fs::chown(desk.path("out"), Some(USER), None).unwrap();
 
-    let hasty = Up::start(&desk, &["lab.edges", "--out", "out", "--wait", "1ms"]);
+    // Too many to come within a millisecond by luck.
+    desk.write("long.toml", "topology.line.stations = 60");
+    let hasty = Up::start(&desk, &["long.toml", "--per-container=30", "--out=out", "--wait=1ms"]);
     let mut stopped = Up::start(&desk, &["lab.edges", "--out", "new"]);
     until("containers are being made", || stopped.containers("node").pop());
     stopped.press_ctrl_c();
 
     stopped.finish().expect(1).says(&["stopped before the first cycle"]);
-    hasty.finish().expect(1).says(&["of 3 nodes came within 1ms"]);
+    hasty.finish().expect(1).says(&["of 60 nodes came within 1ms"]);
     assert_eq!(desk.read_json("out/result.json"), earlier);
     assert!(!desk.path("new").exists());
     assert_no_key_is_left(&desk);
