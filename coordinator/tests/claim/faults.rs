@@ -36,6 +36,15 @@ fn a_settled_schedule_holds_for_good() {
 }
 
 #[test]
+fn rivals_for_the_last_vacancy_part_however_late_their_news() {
+    for seed in 1..=20 {
+        let star = "topology.star = { leaves = 7 }\nlink.delay = 6";
+        let cycles = Trial::settled(seed, star).converged_at();
+        assert!(cycles <= 120, "seed {seed}: {cycles}");
+    }
+}
+
+#[test]
 fn it_recovers_from_any_state() {
     let events = "events = [{ cycle = 20, scramble = true }, { cycle = 90, scramble = true }]";
     for (seed, mix) in mixes() {

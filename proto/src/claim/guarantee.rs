@@ -10,13 +10,16 @@ use crate::state::{Channel, State};
 use crate::station::{Rival, View};
 
 /// After this many cycles a station stops waiting for a rival to move, which may not hear of it.
-const PATIENCE: u8 = 8;
+const PATIENCE: u32 = 8;
+/// It waits this much longer for each cycle by which its news is late. Were it to move before a
+/// rival's move could show, both might jump to the last vacancy time after time.
+const PATIENCE_PER_LAG: u32 = 4;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Guarantee {
     pub state: State,
     /// Cycles for which it has been spoilt.
-    pub troubled: u8,
+    pub troubled: u32,
 }
 
 impl Guarantee {
@@ -26,6 +29,11 @@ impl Guarantee {
 
     pub fn is_at_ease(&self) -> bool {
         self.troubled == 0
+    }
+
+    fn has_waited(&self, view: &View<'_>) -> bool {
+        let lag = || view.peers.iter().map(|peer| peer.lag(view.cycle)).max().unwrap_or(0);
+        self.troubled > PATIENCE && (self.troubled - PATIENCE) / PATIENCE_PER_LAG >= lag()
     }
 
     /// Moves as needed to be clear, and no coarser than the upper bound.
@@ -41,7 +49,7 @@ impl Guarantee {
         let spoilt = standing.clashes || outlook.noise.meets(Cells::under(slot));
         self.troubled = if spoilt { self.troubled.saturating_add(1) } else { 0 };
         let coarse = slot.resolution() < upper;
-        let leaves = standing.outranked || (self.troubled > PATIENCE && chance.coin());
+        let leaves = standing.outranked || (self.has_waited(view) && chance.coin());
         if !leaves && !coarse {
             return;
         }

@@ -156,7 +156,7 @@ impl Policy for Claim {
         let mut stake = Stake { held, wishes, round: chance.word() as u8, ..Stake::default() };
         stake.bid(bids - held, |_| chance.word() as u8);
         self.shunned = shunned;
-        self.guarantee.troubled = chance.word() as u8;
+        self.guarantee.troubled = chance.word() as u32;
         self.trading = chance.below(trade::CYCLES.into()) as u8;
         self.adopt(stake);
     }
