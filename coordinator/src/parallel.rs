@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 /// Below this many items, waking other threads costs more than it saves.
-const FEW: usize = 2_000;
-const CHUNK: usize = 256;
+const FEW: usize = 1_000;
+const CHUNK: usize = 128;
 
 /// `f` of each index, in order. `scratch` makes a buffer that calls on one thread share.
 pub(crate) fn map_with<S, T: Send>(

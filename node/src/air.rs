@@ -4,9 +4,10 @@ use crate::Error;
 use crate::line::Line;
 use crate::socket::Socket;
 use crate::window::Window;
-use slotmesh_proto::wire::{self, Envelope, Groups, Packet, Seat, Transport};
+use slotmesh_proto::wire::{Envelope, Groups, Memo, Packet, Seat, Transport};
 use slotmesh_proto::{Audible, Cycle, Message, StationId};
 use std::net::SocketAddrV4;
+use std::task::Context;
 
 #[derive(Debug)]
 pub struct Tuner {
@@ -19,6 +20,7 @@ pub struct Tuner {
     pub heard: Window,
     /// A digest that came before this station had sent its own.
     pub early: Option<Message>,
+    pub memo: Memo,
 }
 
 #[derive(Debug)]
@@ -31,8 +33,6 @@ pub struct Air {
     hearers: Vec<SocketAddrV4>,
     real_time: bool,
     tap: bool,
-    /// In lock-step, the one station whose socket is watched.
-    awaited: Option<StationId>,
 }
 
 impl Air {
@@ -44,7 +44,6 @@ impl Air {
             hearers: Vec::new(),
             real_time: seat.setup.period.is_some(),
             tap: seat.setup.tap,
-            awaited: None,
         };
         if seat.setup.transport == Transport::Multicast {
             let groups = Groups::new(line.run.unwrap_or_default(), seat.setup.port);
@@ -65,8 +64,14 @@ impl Air {
             if let Err(at) = self.tuners.binary_search_by_key(&id, |tuner| tuner.id) {
                 let group = self.multicast.as_ref().map(|(groups, _)| groups.of(id));
                 let socket = group.map(|group| join(group, line, self.real_time)).transpose()?;
-                let tuner =
-                    Tuner { id, socket, audible: None, heard: Window::default(), early: None };
+                let tuner = Tuner {
+                    id,
+                    socket,
+                    audible: None,
+                    heard: Window::default(),
+                    early: None,
+                    memo: Memo::default(),
+                };
                 self.tuners.insert(at, tuner);
             }
         }
@@ -90,43 +95,34 @@ impl Air {
         self.tuners.binary_search_by_key(&id, |tuner| tuner.id).ok()
     }
 
-    /// The tuner that was last waited for. It is likely to be the last again.
-    pub fn slowest(&self) -> Option<usize> {
-        self.find(self.awaited?)
-    }
-
-    /// In lock-step: watches this tuner's socket and no other.
-    pub fn await_only(&mut self, at: usize) -> Result<(), Error> {
-        let before = self.slowest().filter(|&before| before != at);
-        self.awaited = Some(self.tuners[at].id);
-        for (at, watched) in before.map(|before| (before, false)).into_iter().chain([(at, true)]) {
-            if let Some(socket) = &mut self.tuners[at].socket {
-                socket.set_watched(watched).map_err(Error::io("watch a socket"))?;
-            }
-        }
-        Ok(())
-    }
-
     pub fn send(&self, envelope: Envelope, packet: &Packet, line: &mut Line) {
-        for datagram in wire::seal(&line.key, envelope, packet) {
+        let mut copies = Vec::new();
+        line.outlet.seal(&line.key, envelope, packet, |datagram| {
             let group = self.multicast.as_ref().map(|(groups, speaker)| {
-                speaker.send(&datagram, None);
+                speaker.send(datagram, None);
                 groups.of(envelope.sender)
             });
-            self.hearers.iter().for_each(|&to| line.socket.send(&datagram, Some(to)));
+            self.hearers.iter().for_each(|&to| line.socket.send(datagram, Some(to)));
             if self.tap {
-                for &to in group.iter().chain(&self.hearers) {
-                    let copy = Packet::Tap { to, datagram: datagram.clone() };
-                    line.send(envelope.sender, envelope.cycle, &copy);
-                }
+                let copy = |&to| Packet::Tap { to, datagram: datagram.to_vec() };
+                copies.extend(group.iter().chain(&self.hearers).map(copy));
             }
-        }
+        });
+        copies.iter().for_each(|copy| line.send(envelope.sender, envelope.cycle, copy));
+    }
+
+    /// In real time, the stations whose socket has had a datagram.
+    pub fn with_news(&self, context: &mut Context<'_>) -> impl Iterator<Item = StationId> {
+        let has_news =
+            move |tuner: &&Tuner| tuner.socket.as_ref().is_some_and(|s| s.has_news(context));
+        let watched = if self.real_time { &self.tuners[..] } else { &[] };
+        watched.iter().filter(has_news).map(|tuner| tuner.id)
     }
 }
 
 /// Linux allows one socket only 20 groups, so each group gets its own.
 fn join(group: SocketAddrV4, line: &Line, watched: bool) -> Result<Socket, Error> {
     let joined = Socket::member(group, line.interface)
-        .and_then(|mut socket| socket.set_watched(watched).map(|()| socket));
+        .and_then(|socket| if watched { socket.watched() } else { Ok(socket) });
     joined.map_err(|cause| Error::io(format!("join group {group} on {}", line.interface))(cause))
 }

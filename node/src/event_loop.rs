@@ -1,16 +1,15 @@
 //! Waits for datagrams and deadlines, and answers the coordinator.
 
+use crate::alarm::Alarm;
 use crate::line::{Line, RETRY};
 use crate::post::Post;
-use crate::socket::{BATCH, Buffer};
+use crate::socket::{self, BATCH, Socket};
 use crate::{Config, Error};
-use slotmesh_proto::wire::{Envelope, MAX_DATAGRAM, Packet, Reject, Seat};
-use slotmesh_proto::{Cycle, StationId};
+use slotmesh_proto::Cycle;
+use slotmesh_proto::wire::{Envelope, Packet, Reject, Seat};
 use std::future::poll_fn;
-use std::pin::{Pin, pin};
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 use std::time::{Duration, Instant};
-use tokio::time::{Sleep, sleep};
 
 /// After this long without a word, the node asks whether the coordinator is still there.
 const SILENCE: Duration = Duration::from_secs(1);
@@ -22,9 +21,12 @@ enum Way {
     Ticks,
 }
 
+const WAYS: [Way; 2] = [Way::Line, Way::Ticks];
+
 struct Node<'a> {
     config: &'a Config,
     line: Line,
+    alarm: Alarm,
     post: Option<Post>,
     /// Until when to look for the coordinator. None once it has answered a hello.
     looking: Option<Instant>,
@@ -40,7 +42,8 @@ pub async fn serve(config: &Config) -> Result<(), Error> {
     let deadline = Instant::now() + config.wait;
     let mut node = Node {
         config,
-        line: Line::open(config, deadline).await?,
+        line: Line::open(config, deadline)?,
+        alarm: Alarm::new().map_err(Error::io("make a timer"))?,
         post: None,
         looking: Some(deadline),
         next_call: Some(Instant::now()),
@@ -48,8 +51,7 @@ pub async fn serve(config: &Config) -> Result<(), Error> {
         serials: [0; 2],
         over: false,
     };
-    let mut timer = pin!(sleep(Duration::ZERO));
-    let served = poll_fn(|context| node.poll(context, timer.as_mut())).await;
+    let served = poll_fn(|context| node.poll(context)).await;
     let parting = match &served {
         Err(error) if !node.over => Packet::Stop { failure: Some(error.to_string()) },
         _ => Packet::Goodbye,
@@ -62,76 +64,72 @@ pub async fn serve(config: &Config) -> Result<(), Error> {
 }
 
 impl Node<'_> {
-    fn poll(
-        &mut self,
-        context: &mut Context<'_>,
-        mut timer: Pin<&mut Sleep>,
-    ) -> Poll<Result<(), Error>> {
+    fn poll(&mut self, context: &mut Context<'_>) -> Poll<Result<(), Error>> {
         loop {
-            let mut busy = self.read(context)?;
+            let ways = match self.wait_for_peer() {
+                Some(ways) => ways,
+                None => ready!(self.poll_news(context))?,
+            };
+            for (way, _) in WAYS.into_iter().zip(ways).filter(|&(_, has_news)| has_news) {
+                self.read(way)?;
+            }
             if self.over {
                 return Poll::Ready(Ok(()));
             }
-            if let Some(post) = &mut self.post {
-                post.advance(&mut self.line)?;
-                // The socket that is now watched must learn whom to wake.
-                busy |= self.read_peers(context);
-            }
+            self.post.iter_mut().for_each(|post| post.advance(&mut self.line));
             if self.next_call.is_some_and(|due| Instant::now() >= due) {
                 self.call()?;
             }
-            let deadline = self.post.as_ref().and_then(Post::deadline);
-            if let Some(due) = deadline.into_iter().chain(self.next_call).min() {
-                // A timer that goes off too early is only set again.
-                if timer.is_elapsed() || timer.deadline() > due.into() {
-                    timer.as_mut().reset(due.into());
-                }
-                busy |= timer.as_mut().poll(context).is_ready();
-            }
-            if !busy {
-                return Poll::Pending;
-            }
         }
     }
 
-    /// Whether any socket had news.
-    fn read(&mut self, context: &mut Context<'_>) -> Result<bool, Error> {
-        let mut buffer: Buffer = [0; MAX_DATAGRAM + 1];
-        let mut busy = self.read_peers(context);
-        for way in [Way::Line, Way::Ticks] {
-            if !self.socket(way).is_some_and(|socket| socket.has_news(context)) {
-                continue;
-            }
-            busy = true;
-            for _ in 0..BATCH {
-                let Some(datagram) = self.socket(way).and_then(|s| s.receive(&mut buffer)) else {
-                    break;
-                };
-                if let Some((envelope, packet)) = self.line.unseal(datagram) {
-                    self.take(way, envelope, packet)?;
-                }
-            }
-        }
-        Ok(busy)
+    /// Inside a lock-step cycle a station has nothing to do until its last peer has spoken, so it
+    /// waits for just that one. The wait blocks the runtime, which has no other task. Going through
+    /// the reactor would make a cycle a fifth longer.
+    fn wait_for_peer(&self) -> Option<[bool; 2]> {
+        let peer = self.post.as_ref()?.awaited()?;
+        let time = self.next_call.map(|due| due.saturating_duration_since(Instant::now()));
+        let [ways @ .., _] =
+            socket::wait([&self.line.socket, self.socket(Way::Ticks)?, peer], time);
+        Some(ways)
     }
 
-    fn socket(&self, way: Way) -> Option<&crate::socket::Socket> {
+    /// Ready once a watched socket has had a datagram or a deadline is near, with the ways that have
+    /// news. Peers are heard on the spot.
+    fn poll_news(&mut self, context: &mut Context<'_>) -> Poll<Result<[bool; 2], Error>> {
+        let ways = WAYS.map(|way| self.socket(way).is_some_and(|socket| socket.has_news(context)));
+        let mut news = ways.contains(&true);
+        if let Some(post) = &mut self.post {
+            for peer in post.air.with_news(context).collect::<Vec<_>>() {
+                post.listen(peer, &mut self.line, |_| false);
+                news = true;
+            }
+        }
+        let deadline = self.post.as_ref().and_then(Post::deadline);
+        if let Some(due) = deadline.into_iter().chain(self.next_call).min() {
+            news |= self.alarm.ring_by(due, context).map_err(Error::io("set a timer"))?;
+        }
+        if news { Poll::Ready(Ok(ways)) } else { Poll::Pending }
+    }
+
+    fn read(&mut self, way: Way) -> Result<(), Error> {
+        let mut buffer = socket::buffer();
+        for _ in 0..BATCH {
+            let Some(datagram) = self.socket(way).and_then(|s| s.receive(&mut buffer)) else {
+                break;
+            };
+            if let Some((envelope, packet)) = self.line.unseal(datagram, None) {
+                self.take(way, envelope, packet)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn socket(&self, way: Way) -> Option<&Socket> {
         match way {
             Way::Line => Some(&self.line.socket),
             Way::Ticks => self.post.as_ref()?.air.ticks.as_ref(),
         }
-    }
-
-    fn read_peers(&mut self, context: &mut Context<'_>) -> bool {
-        let Some(post) = &mut self.post else { return false };
-        let tuners = post.air.tuners.iter();
-        let ready =
-            tuners.filter(|tuner| tuner.socket.as_ref().is_some_and(|s| s.has_news(context)));
-        let ready: Vec<StationId> = ready.map(|tuner| tuner.id).collect();
-        if post.reads_as_they_come() {
-            ready.iter().for_each(|&id| post.listen(id, &mut self.line, |_| false));
-        }
-        !ready.is_empty()
     }
 
     fn take(&mut self, way: Way, envelope: Envelope, packet: Packet) -> Result<(), Error> {

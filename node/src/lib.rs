@@ -4,10 +4,12 @@
 //! told to stop.
 
 mod air;
+mod alarm;
 mod event_loop;
 mod line;
 mod post;
 mod socket;
+mod watch;
 mod window;
 
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
@@ -81,6 +83,6 @@ pub fn run(config: &Config) -> Result<(), Error> {
     setrlimit(Resource::Nofile, Rlimit { current: files.maximum, ..files }).ok();
 
     let mut runtime = tokio::runtime::Builder::new_current_thread();
-    let runtime = runtime.enable_io().enable_time().max_io_events_per_tick(64).build();
+    let runtime = runtime.enable_io().max_io_events_per_tick(64).build();
     runtime.map_err(Error::io("start the runtime"))?.block_on(event_loop::serve(config))
 }

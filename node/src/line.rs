@@ -2,7 +2,9 @@
 
 use crate::socket::{self, Socket};
 use crate::{Config, Error};
-use slotmesh_proto::wire::{self, Envelope, Hello, Inlet, Key, Packet, Reject, RunId, Tally};
+use slotmesh_proto::wire::{
+    Envelope, Hello, Inlet, Key, Memo, Outlet, Packet, Reject, RunId, Tally,
+};
 use slotmesh_proto::{Cycle, StationId};
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4, ToSocketAddrs};
@@ -23,6 +25,7 @@ pub struct Line {
     pub key: Key,
     pub run: Option<RunId>,
     pub tally: Tally,
+    pub outlet: Outlet,
     inlet: Inlet,
     hello: Hello,
     serial: u32,
@@ -32,19 +35,19 @@ pub struct Line {
 
 impl Line {
     /// Waits, until `deadline`, for the coordinator's name to resolve and have a route.
-    pub async fn open(config: &Config, deadline: Instant) -> Result<Self, Error> {
+    pub fn open(config: &Config, deadline: Instant) -> Result<Self, Error> {
         let (coordinator, local) = loop {
             match locate(config)? {
                 Ok(found) => break found,
-                Err(_) if Instant::now() < deadline => tokio::time::sleep(5 * RETRY).await,
+                Err(_) if Instant::now() < deadline => std::thread::sleep(5 * RETRY),
                 Err(error) => {
                     return Err(Error::io(format!("reach {}", config.coordinator))(error));
                 }
             }
         };
         let own = if local.is_loopback() { local } else { Ipv4Addr::UNSPECIFIED };
-        let mut socket = Socket::unicast(own).map_err(Error::io("open a socket"))?;
-        socket.set_watched(true).map_err(Error::io("watch a socket"))?;
+        let socket =
+            Socket::unicast(own).and_then(Socket::watched).map_err(Error::io("open a socket"))?;
         let mut hello = Hello::default();
         hello.nonce = getrandom::u64()
             .map_err(|e| Error::io("draw a nonce")(io::Error::other(e.to_string())))?;
@@ -59,6 +62,7 @@ impl Line {
             key,
             run: config.run,
             tally: Tally::default(),
+            outlet: Outlet::default(),
             hello,
             serial: 0,
             refusals: 0,
@@ -88,14 +92,17 @@ impl Line {
         self.serial = self.serial.wrapping_add(1);
         let run = self.run.unwrap_or_default();
         let envelope = Envelope { run, sender, cycle, serial: self.serial };
-        for datagram in wire::seal(&self.key, envelope, packet) {
-            self.socket.send(&datagram, Some(self.coordinator));
-        }
+        let send = |datagram: &[u8]| self.socket.send(datagram, Some(self.coordinator));
+        self.outlet.seal(&self.key, envelope, packet, send);
     }
 
     /// Checks a datagram from any of the node's sockets, and counts it if it is dropped.
-    pub fn unseal(&mut self, datagram: &[u8]) -> Option<(Envelope, Packet)> {
-        self.inlet.open(datagram).unwrap_or_else(|reason| {
+    pub fn unseal(
+        &mut self,
+        datagram: &[u8],
+        memo: Option<&mut Memo>,
+    ) -> Option<(Envelope, Packet)> {
+        self.inlet.open_with(datagram, memo).unwrap_or_else(|reason| {
             self.tally.reject(reason);
             if matches!(reason, Reject::Tag | Reject::Version(_)) {
                 self.refusals = self.refusals.saturating_add(1);

@@ -1,33 +1,38 @@
-//! UDP sockets that are read without blocking, and watched by tokio only on request.
-//!
-//! Each datagram for a watched socket wakes the process. A station that waits for twelve peers has
-//! nothing to do until the last, so it watches one.
+//! UDP sockets that tokio watches only on request, since each datagram for a watched socket wakes
+//! the process.
 
+use crate::watch::Watch;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::net::{RecvFlags, recv};
 use socket2::{Domain, Type};
 use std::io;
+use std::mem::MaybeUninit;
 use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4, UdpSocket};
 use std::sync::Arc;
-use std::task::{Context, Poll};
+use std::task::Context;
 use std::time::Duration;
-use tokio::io::Interest;
-use tokio::io::unix::AsyncFd;
 
 /// One byte more than any datagram of ours, so that a longer one is seen to be too long.
-pub type Buffer = [u8; slotmesh_proto::wire::MAX_DATAGRAM + 1];
+pub type Buffer = [MaybeUninit<u8>; slotmesh_proto::wire::MAX_DATAGRAM + 1];
+
+pub fn buffer() -> Buffer {
+    [MaybeUninit::uninit(); _]
+}
 
 /// The most datagrams read from one socket in one go, so that a flood cannot starve the others.
 /// It is more than a socket's buffer holds.
 pub const BATCH: usize = 16_384;
 /// A send waits this long for room before the datagram counts as lost.
 const SEND_TIMEOUT: Duration = Duration::from_millis(10);
+/// How long [`Socket::expect`] waits. A station is never given up in so short a time.
+const MOMENT: Duration = Duration::from_millis(250);
 /// The kernel grants what it may.
 const BUFFER_BYTES: usize = 4 << 20;
 
 #[derive(Debug)]
 pub struct Socket {
     udp: Arc<UdpSocket>,
-    watch: Option<AsyncFd<Arc<UdpSocket>>>,
+    watch: Option<Watch<UdpSocket>>,
 }
 
 impl Socket {
@@ -46,6 +51,7 @@ impl Socket {
         let socket = open()?;
         socket.set_reuse_address(true)?;
         socket.set_multicast_all_v4(false)?;
+        socket.set_read_timeout(Some(MOMENT))?;
         socket.bind(&group.into())?;
         socket.join_multicast_v4(group.ip(), &interface)?;
         Ok(socket.into())
@@ -72,31 +78,27 @@ impl Socket {
 
     /// The next datagram, if one is waiting.
     pub fn receive<'a>(&self, buffer: &'a mut Buffer) -> Option<&'a [u8]> {
-        let (length, _) = recv(&self.udp, &mut buffer[..], RecvFlags::DONTWAIT).ok()?;
-        Some(&buffer[..length])
+        self.read(buffer, RecvFlags::DONTWAIT)
     }
 
-    pub fn set_watched(&mut self, watched: bool) -> io::Result<()> {
-        if !watched {
-            self.watch = None;
-        } else if self.watch.is_none() {
-            // SAFETY: the watch shares in owning the socket, so the descriptor stays open and the
-            // same for as long as it lives.
-            #[allow(unsafe_code, reason = "tokio's own UdpSocket would also wake for each send")]
-            let watch =
-                unsafe { AsyncFd::register_with_interest(self.udp.clone(), Interest::READABLE) };
-            self.watch = Some(watch?);
-        }
-        Ok(())
+    /// The next datagram of a group, if it comes within a moment. The wait takes no system call of
+    /// its own, but all other sockets go unheard meanwhile.
+    pub fn expect<'a>(&self, buffer: &'a mut Buffer) -> Option<&'a [u8]> {
+        self.read(buffer, RecvFlags::empty())
+    }
+
+    fn read<'a>(&self, buffer: &'a mut Buffer, flags: RecvFlags) -> Option<&'a [u8]> {
+        let ((datagram, _), _) = recv(&self.udp, &mut buffer[..], flags).ok()?;
+        Some(datagram)
+    }
+
+    pub fn watched(self) -> io::Result<Self> {
+        Ok(Self { watch: Some(Watch::new(self.udp.clone())?), ..self })
     }
 
     /// Whether it is watched and a datagram has come since the last time. Wakes the task if not.
     pub fn has_news(&self, context: &mut Context<'_>) -> bool {
-        match self.watch.as_ref().map(|watch| watch.poll_read_ready(context)) {
-            Some(Poll::Ready(Ok(mut ready))) => ready.clear_ready(),
-            _ => return false,
-        }
-        true
+        self.watch.as_ref().is_some_and(|watch| watch.has_news(context))
     }
 }
 
@@ -104,6 +106,14 @@ impl From<socket2::Socket> for Socket {
     fn from(socket: socket2::Socket) -> Self {
         Self { watch: None, udp: Arc::new(socket.into()) }
     }
+}
+
+/// Blocks until one of `sockets` has a datagram or `time` is up, and says which have.
+pub fn wait<const N: usize>(sockets: [&Socket; N], time: Option<Duration>) -> [bool; N] {
+    let mut sockets = sockets.map(|socket| PollFd::new(&socket.udp, PollFlags::IN));
+    // After a signal none is marked, and the caller comes back.
+    poll(&mut sockets, time.and_then(|time| Timespec::try_from(time).ok()).as_ref()).ok();
+    sockets.map(|socket| !socket.revents().is_empty())
 }
 
 fn open() -> io::Result<socket2::Socket> {

@@ -4,7 +4,7 @@ use crate::options::{self, NetworkOptions, RunOptions};
 use crate::progress::Progress;
 use crate::watch::WatchOptions;
 use crate::{Exit, logging, summary};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::consts::{SIGINT, SIGTERM};
 use slotmesh_coordinator::engine::Engine;
 use slotmesh_coordinator::output::Folder;
 use slotmesh_coordinator::plan::Plan;
@@ -62,7 +62,7 @@ impl SessionArgs {
         let mut folder = self.out.as_deref().map(|out| Folder::create(out, &plan)).transpose()?;
         folder.as_mut().filter(|_| self.trace).map(Folder::trace).transpose()?;
         let mut controls = Controls::default();
-        for signal in [SIGINT, SIGTERM, SIGHUP] {
+        for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, controls.remote().interrupt_flag().clone())?;
         }
         let mut watchers = self.watch.start(plan.scenario(), &mut controls, logging)?;

@@ -7,6 +7,7 @@ mod web;
 mod browser;
 mod capture;
 mod check;
+mod compatibility;
 mod ctl;
 mod dashboard;
 mod docker;

@@ -5,6 +5,7 @@ use crate::error::InputError;
 use crate::name::{Name, printable};
 use crate::topology::Point;
 use serde::{Deserialize, Deserializer, Serialize, de};
+use serde_json::Value;
 use slotmesh_proto::{Channel, LinkModel, Probability, Slot};
 use std::fmt;
 
@@ -121,20 +122,32 @@ impl TryFrom<Vec<f64>> for Position {
     }
 }
 
-/// As a scenario would write it.
+/// As a scenario would write it, on one line.
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // By way of JSON, because a TOML table cannot be made from a variant with fields.
-        let json = serde_json::to_value(self).unwrap_or_default();
-        for (key, value) in toml::Table::try_from(json).unwrap_or_default() {
-            write!(f, "{key} = {}", printable(&value.to_string()))?;
+        let change = serde_json::to_value(self).unwrap_or_default();
+        f.write_str(&printable(&change.as_object().map(entries).unwrap_or_default()))
+    }
+}
+
+fn entries(table: &serde_json::Map<String, Value>) -> String {
+    let entries = table.iter().map(|(key, value)| format!("{key} = {}", inline(value)));
+    entries.collect::<Vec<_>>().join(", ")
+}
+
+/// JSON's numbers and strings are TOML's too, and never span lines.
+fn inline(value: &Value) -> String {
+    match value {
+        Value::Object(table) => format!("{{ {} }}", entries(table)),
+        Value::Array(items) => {
+            format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", "))
         }
-        Ok(())
+        plain => plain.to_string(),
     }
 }
 
 fn id_or_table<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arrival, D::Error> {
-    let value = serde_json::Value::deserialize(deserializer)?;
+    let value = Value::deserialize(deserializer)?;
     let arrival = if value.is_object() {
         Arrival::deserialize(value)
     } else {
@@ -186,7 +199,7 @@ impl<'de> de::DeserializeSeed<'de> for Named {
     type Value = Change;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Change, D::Error> {
-        let entry = (self.0, serde_json::Value::deserialize(deserializer)?);
-        Change::deserialize(serde_json::Value::from_iter([entry])).map_err(de::Error::custom)
+        let entry = (self.0, Value::deserialize(deserializer)?);
+        Change::deserialize(Value::from_iter([entry])).map_err(de::Error::custom)
     }
 }

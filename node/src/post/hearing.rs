@@ -1,21 +1,19 @@
 //! Reads the peers' messages, and hands each to the rig once and in its step.
 
 use super::{PROBE, Post};
-use crate::Error;
 use crate::line::Line;
-use crate::socket::{BATCH, Buffer};
-use slotmesh_proto::wire::{Envelope, MAX_DATAGRAM, Packet, Reject};
+use crate::socket::{self, BATCH, Socket};
+use slotmesh_proto::wire::{Envelope, Packet, Reject};
 use slotmesh_proto::{Message, StationId, Step};
 
 impl Post {
     /// Takes a packet that another station sent.
     pub fn hear(&mut self, envelope: Envelope, packet: Packet, line: &mut Line) {
-        let message = match packet {
-            Packet::Beacon(beacon) => Some(Message::Beacon(beacon)),
-            Packet::Digest(digest) => Some(Message::Digest(digest)),
-            Packet::Probe => None,
-            _ => return line.tally.reject(Reject::Shape("not a station's packet")),
-        };
+        let probe = matches!(packet, Packet::Probe);
+        let message = packet.into_message();
+        if message.is_none() && !probe {
+            return line.tally.reject(Reject::Shape("not a station's packet"));
+        }
         // A peer can be ahead only if a tick was lost or is on its way.
         let beat @ (sent, _) = (envelope.cycle, envelope.serial);
         self.reach(beat, line);
@@ -55,15 +53,17 @@ impl Post {
 
     /// Reads one tuner's socket until it is empty or `enough`.
     pub fn listen(&mut self, id: StationId, line: &mut Line, enough: impl Fn(&Self) -> bool) {
-        let mut buffer: Buffer = [0; MAX_DATAGRAM + 1];
+        let mut buffer = socket::buffer();
         for _ in 0..BATCH {
             // Looked up each time, because a message can begin a cycle with another mask.
             let Some(at) = self.air.find(id).filter(|_| !enough(self)) else { return };
-            let tuner = &self.air.tuners[at];
-            let Some(datagram) = tuner.socket.as_ref().and_then(|s| s.receive(&mut buffer)) else {
+            let tuner = &mut self.air.tuners[at];
+            let receive = if self.wary == 0 { Socket::expect } else { Socket::receive };
+            let Some(datagram) = tuner.socket.as_ref().and_then(|s| receive(s, &mut buffer)) else {
+                self.wary = self.wary.max(1);
                 return;
             };
-            match line.unseal(datagram) {
+            match line.unseal(datagram, Some(&mut tuner.memo)) {
                 Some((envelope, packet)) if envelope.sender == id => {
                     self.hear(envelope, packet, line);
                 }
@@ -71,10 +71,6 @@ impl Post {
                 None => {}
             }
         }
-    }
-
-    pub fn reads_as_they_come(&self) -> bool {
-        self.period.is_some()
     }
 
     fn lacks(&self, at: usize, step: Step) -> bool {
@@ -92,30 +88,40 @@ impl Post {
         (0..self.air.tuners.len()).filter(move |&at| self.lacks(at, step))
     }
 
-    /// Whether all the messages of the present step are in. In real time they are read as they
-    /// come. In lock-step they are fetched here, up to the first that is not there, which is then
-    /// watched.
-    pub(super) fn gather(&mut self, line: &mut Line) -> Result<bool, Error> {
+    /// Whether messages are fetched from the peers' sockets when their step needs them. Otherwise
+    /// they are read as they come.
+    fn fetches(&self) -> bool {
+        self.period.is_none() && self.air.ticks.is_some()
+    }
+
+    /// Whether all the messages of the present step are in. Fetching ends at the first that is not.
+    pub(super) fn gather(&mut self, line: &mut Line) -> bool {
         'beat: while let Some(step) = self.step {
-            if self.reads_as_they_come() || self.air.ticks.is_none() {
-                return Ok(self.missing(step).next().is_none());
+            if !self.fetches() {
+                return self.missing(step).next().is_none();
             }
             let beat = self.beat;
-            for at in self.air.slowest().into_iter().chain((0..self.air.tuners.len()).rev()) {
-                if !self.lacks(at, step) {
-                    continue;
+            for at in [self.slowest].into_iter().chain((0..self.air.tuners.len()).rev()) {
+                if self.lacks(at, step) {
+                    let id = self.air.tuners[at].id;
+                    self.listen(id, line, |post| post.beat != beat || !post.lacks(at, step));
                 }
-                let id = self.air.tuners[at].id;
-                self.listen(id, line, |post| post.beat != beat || !post.lacks(at, step));
                 if self.beat != beat {
                     continue 'beat;
                 }
                 if self.lacks(at, step) {
-                    return self.air.await_only(at).map(|()| false);
+                    self.slowest = at;
+                    return false;
                 }
             }
             break;
         }
-        Ok(true)
+        true
+    }
+
+    /// The one socket that holds the present step up, if messages are fetched.
+    pub fn awaited(&self) -> Option<&Socket> {
+        let lacking = self.fetches() && self.lacks(self.slowest, self.step?);
+        self.air.tuners.get(self.slowest).filter(|_| lacking)?.socket.as_ref()
     }
 }

@@ -13,6 +13,8 @@ use std::time::{Duration, Instant};
 
 /// The cycle of the probe, which comes before the first.
 const PROBE: Cycle = Cycle(0);
+/// After a nudge.
+const WARY_CYCLES: u32 = 16;
 /// A station that waits for more names only this many.
 const MISSING_NAMED: usize = 200;
 
@@ -29,9 +31,15 @@ pub struct Post {
     /// A revision whose first cycle is still to come.
     pending: Option<Box<Seat>>,
     rig: Rig,
-    /// In lock-step, the rig before this cycle. If a station dies in the cycle, all others take it
-    /// again without that one, so that `sim` can repeat the run.
-    before: Option<Rig>,
+    /// In lock-step, the rig as it was before this cycle and the next, by the cycle's parity. If a
+    /// station dies in a cycle, all others take it again without that one, so that `sim` can repeat
+    /// the run. The copy is made right after a decision, while the rig is still in the cache.
+    before: [Option<Rig>; 2],
+    /// The tuner that was last waited for. It is likely to be the last again.
+    slowest: usize,
+    /// In lock-step, the cycles for which a nudge is to be expected. At 0 the network has lost
+    /// nothing for a while, and the station listens to its peers alone.
+    wary: u32,
     beat: Option<Beat>,
     /// None once the cycle is done.
     step: Option<Step>,
@@ -51,12 +59,15 @@ impl Post {
             revision: 0,
             pending: None,
             rig: Rig::new(seat.id, settings, seat.setup.seed, seat.assignment.clone()),
-            before: None,
+            before: [None, None],
+            slowest: 0,
+            wary: WARY_CYCLES,
             beat: None,
             step: None,
             ticked: false,
             deadline: None,
         };
+        post.remember(seat.assignment.joined);
         post.revise(seat, line)?;
         Ok(post)
     }
@@ -90,6 +101,7 @@ impl Post {
 
     /// Sends this cycle's messages again, and if asked says how far the cycle is.
     pub fn nudge(&mut self, beat: Beat, answer: bool, line: &mut Line) {
+        self.wary = WARY_CYCLES;
         let begun = self.beat == Some(beat);
         self.reach(beat, line);
         if self.beat != Some(beat) {
@@ -117,15 +129,14 @@ impl Post {
     }
 
     /// Takes every step whose messages are in, or whose time is up.
-    pub fn advance(&mut self, line: &mut Line) -> Result<(), Error> {
+    pub fn advance(&mut self, line: &mut Line) {
         while self.step.is_some() {
             let overdue = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
-            if !(self.gather(line)? || overdue) || (self.cycle() == PROBE && !self.ticked) {
+            if !(self.gather(line) || overdue) || (self.cycle() == PROBE && !self.ticked) {
                 break;
             }
             self.close(line);
         }
-        Ok(())
     }
 
     fn cycle(&self) -> Cycle {
@@ -143,15 +154,21 @@ impl Post {
         if Some(beat) <= self.beat || (cycle < joined && (cycle, joined) != (PROBE, Cycle(1))) {
             return;
         }
-        if self.period.is_none() && cycle > self.cycle().next().max(joined) {
+        let done = self.step.is_none() || self.cycle() == PROBE;
+        let furthest = if done { self.cycle().next().max(joined) } else { self.cycle() };
+        if self.period.is_none() && cycle > furthest {
             // Lock-step went on without this station, so it must have been given up.
             return line.call();
         }
         while self.is_timed() && self.step.is_some() {
             self.close(line);
         }
-        if let Some(before) = self.before.take().filter(|_| cycle == self.cycle()) {
-            self.rig = before;
+        if cycle == self.cycle()
+            && let Some(before) = &self.before[cycle.0 as usize % 2]
+        {
+            let assignment = self.rig.assignment().clone();
+            self.rig = before.clone();
+            self.rig.assign(assignment);
             self.air.tuners.iter_mut().for_each(|tuner| tuner.heard = Window::default());
         }
         if let Some(seat) = self.pending.take_if(|seat| seat.from <= cycle.max(Cycle(1))) {
@@ -167,10 +184,7 @@ impl Post {
         if cycle == PROBE {
             return self.air.send(self.envelope(line), &Packet::Probe, line);
         }
-        match self.period {
-            Some(period) => self.deadline = Instant::now().checked_add(period / 2),
-            None => self.before = Some(self.rig.clone()),
-        }
+        self.deadline = self.period.and_then(|period| Instant::now().checked_add(period / 2));
         self.rig.begin(cycle);
         self.transmit(Step::Beacon, line);
         // The holding is fixed now, and the report has a whole period in which to arrive.
@@ -196,8 +210,16 @@ impl Post {
         } else {
             line.tally.carry(self.rig.finish());
             if !self.is_timed() {
+                self.wary = self.wary.saturating_sub(1);
+                self.remember(self.cycle().next());
                 self.report(line);
             }
+        }
+    }
+
+    fn remember(&mut self, before: Cycle) {
+        if self.period.is_none() {
+            self.before[before.0 as usize % 2] = Some(self.rig.clone());
         }
     }
 

@@ -57,8 +57,8 @@ pub(crate) struct Rival {
 
 impl Rival {
     pub fn clashes_with(self, state: State) -> bool {
-        (self.half_duplex || self.state.channel == state.channel)
-            && self.state.slot.overlaps(state.slot)
+        (self.half_duplex | (self.state.channel == state.channel))
+            & self.state.slot.overlaps(state.slot)
     }
 }
 

@@ -4,6 +4,7 @@ use crate::chance::Stream;
 use crate::slot::{Resolution, Slot};
 use crate::state::{Channel, State};
 use crate::station::{View, Voter};
+use std::ops::Range;
 
 /// The votes on each state at one resolution, slot by slot and channel by channel.
 #[derive(Debug)]
@@ -22,13 +23,16 @@ impl Ballot {
         let mut openings = Openings::default();
         view.for_each_voter(|voter| {
             let weight = f64::from(voter.weight);
-            let clash = voter.others().any(|other| voter.clashes(other, own));
+            // Groups are small, and a loop without branches is through them sooner than `any`.
+            let clash =
+                voter.others().fold(false, |clash, other| clash | voter.clashes(other, own));
             if clash {
                 // Lines 7 and 8.
                 let open = openings.find(&voter, own, channels);
                 let states = open.iter().filter(|&&open| open).count() * channels;
-                for (slot, _) in votes.chunks_mut(channels).zip(open).filter(|(_, open)| **open) {
-                    slot.iter_mut().for_each(|votes| *votes += weight / states as f64);
+                let share = weight / states.max(1) as f64;
+                for (slot, &open) in votes.chunks_exact_mut(channels).zip(open) {
+                    slot.iter_mut().for_each(|votes| *votes += share * f64::from(u8::from(open)));
                 }
             } else {
                 // Line 5.
@@ -70,7 +74,8 @@ impl Ballot {
 struct Openings {
     /// Each member's slot, and its channel unless it occupies them all.
     members: Vec<(Slot, Option<Channel>)>,
-    busy: Vec<bool>,
+    /// On one channel, a bit for each of the finest member's slots: taken once, and taken twice.
+    taken: Vec<[u64; 2]>,
     open: Vec<bool>,
 }
 
@@ -83,25 +88,34 @@ impl Openings {
         self.members.clear();
         self.members.push(member(own, voter.around_self));
         voter.others().for_each(|other| self.members.push(member(other.state, other.half_duplex)));
-        // In this order, a slot that overlaps an earlier one lies inside it.
-        self.members
-            .sort_unstable_by_key(|(slot, _)| slot.span().start << 5 | slot.resolution().bits());
+        let finest =
+            self.members.iter().fold(resolution, |finest, (slot, _)| finest.max(slot.resolution()));
+        let bits = |slot: Slot| {
+            let Range { start, end } = slot.indices_at(finest);
+            let mask = u64::MAX >> (64 - (end - start).min(64)) << (start % 64);
+            (start as usize / 64..(end as usize).div_ceil(64), mask)
+        };
 
         self.open.clear();
         self.open.resize(resolution.slot_count() as usize, false);
         for channel in (0..channels).map(|channel| Channel(channel as u8)) {
-            self.busy.clear();
-            self.busy.resize(self.open.len(), false);
-            let mut covered = 0;
-            for (slot, _) in self.members.iter().filter(|(_, on)| on.is_none_or(|on| on == channel))
+            self.taken.clear();
+            self.taken.resize(finest.slot_count().div_ceil(64) as usize, [0; 2]);
+            for &(slot, _) in
+                self.members.iter().filter(|(_, on)| on.is_none_or(|on| on == channel))
             {
-                let marks =
-                    if slot.span().start < covered { &mut self.open } else { &mut self.busy };
-                let indices = slot.indices_at(resolution);
-                marks[indices.start as usize..indices.end as usize].fill(true);
-                covered = covered.max(slot.span().end);
+                let (words, mask) = bits(slot);
+                for [once, twice] in &mut self.taken[words] {
+                    *twice |= *once & mask;
+                    *once |= mask;
+                }
             }
-            self.open.iter_mut().zip(&self.busy).for_each(|(open, busy)| *open |= !busy);
+            for (slot, open) in resolution.slots().zip(&mut self.open) {
+                let (words, mask) = bits(slot);
+                let [once, twice] =
+                    self.taken[words].iter().fold([0; 2], |a, b| [a[0] | b[0], a[1] | b[1]]);
+                *open |= (once & mask == 0) | (twice & mask != 0);
+            }
         }
         &self.open
     }

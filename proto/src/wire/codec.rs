@@ -14,11 +14,10 @@ fn config() -> impl Config {
 }
 
 /// The first byte is the packet's kind.
-pub(super) fn encode(packet: &Packet) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(128);
-    bincode::serde::encode_into_std_write(packet, &mut bytes, config())
+pub(super) fn encode(packet: &Packet, bytes: &mut Vec<u8>) {
+    bytes.clear();
+    bincode::serde::encode_into_std_write(packet, bytes, config())
         .expect("packets hold nothing that bincode cannot write");
-    bytes
 }
 
 pub(super) fn size(value: &impl Serialize) -> usize {

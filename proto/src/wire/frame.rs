@@ -74,9 +74,9 @@ pub(super) fn kind_and_body(datagram: &[u8]) -> &[u8] {
 }
 
 impl<'a> Frame<'a> {
-    pub fn write(&self, key: &Key) -> Vec<u8> {
+    pub fn write(&self, key: &Key, datagram: &mut Vec<u8>) {
         let Envelope { run, sender, cycle, serial } = self.envelope;
-        let mut datagram = Vec::with_capacity(OVERHEAD + self.body.len());
+        datagram.clear();
         datagram.extend(MAGIC);
         datagram.push(VERSION);
         datagram.extend(run.0.to_be_bytes());
@@ -85,8 +85,7 @@ impl<'a> Frame<'a> {
         }
         datagram.extend([self.part, self.parts, self.kind]);
         datagram.extend_from_slice(self.body);
-        datagram.extend(key.tag(&datagram));
-        datagram
+        datagram.extend(key.tag(datagram));
     }
 
     pub fn read(key: &Key, datagram: &'a [u8]) -> Result<Self, Reject> {

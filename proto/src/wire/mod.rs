@@ -32,13 +32,36 @@ use reassembly::Reassembly;
 
 /// The datagrams that carry `packet`. None at all if it would take more than 255.
 pub fn seal(key: &Key, envelope: Envelope, packet: &Packet) -> Vec<Vec<u8>> {
-    let encoded = codec::encode(packet);
-    let Some((&kind, body)) = encoded.split_first() else { return Vec::new() };
-    let Ok(parts) = u8::try_from(body.len().div_ceil(MAX_BODY).max(1)) else { return Vec::new() };
-    let mut bodies = body.chunks(MAX_BODY);
-    let frame =
-        |part| Frame { envelope, part, parts, kind, body: bodies.next().unwrap_or_default() };
-    (0..parts).map(frame).map(|frame| frame.write(key)).collect()
+    let mut datagrams = Vec::new();
+    Outlet::default().seal(key, envelope, packet, |datagram| datagrams.push(datagram.to_vec()));
+    datagrams
+}
+
+/// [`seal`] for a sender of many packets: it keeps its buffers.
+#[derive(Debug, Default)]
+pub struct Outlet {
+    encoded: Vec<u8>,
+    datagram: Vec<u8>,
+}
+
+impl Outlet {
+    pub fn seal(
+        &mut self,
+        key: &Key,
+        envelope: Envelope,
+        packet: &Packet,
+        mut send: impl FnMut(&[u8]),
+    ) {
+        codec::encode(packet, &mut self.encoded);
+        let Some((&kind, body)) = self.encoded.split_first() else { return };
+        let Ok(parts) = u8::try_from(body.len().div_ceil(MAX_BODY).max(1)) else { return };
+        let mut bodies = body.chunks(MAX_BODY);
+        for part in 0..parts {
+            let body = bodies.next().unwrap_or_default();
+            Frame { envelope, part, parts, kind, body }.write(key, &mut self.datagram);
+            send(&self.datagram);
+        }
+    }
 }
 
 /// The UDP payload that `message` takes, in bytes.
@@ -49,6 +72,11 @@ pub(crate) fn size(message: &Message) -> u32 {
     };
     (body + OVERHEAD * body.div_ceil(MAX_BODY).max(1)) as u32
 }
+
+/// A sender's last beacon and digest with their bytes. A settled station repeats itself, and its
+/// hearers then need decode nothing.
+#[derive(Debug, Default)]
+pub struct Memo([Option<(Box<[u8]>, Message)>; 2]);
 
 /// Checks datagrams, and puts split packets together in bounded memory.
 #[derive(Debug)]
@@ -66,13 +94,31 @@ impl Inlet {
 
     /// None while a packet lacks parts.
     pub fn open(&mut self, datagram: &[u8]) -> Result<Option<(Envelope, Packet)>, Reject> {
+        self.open_with(datagram, None)
+    }
+
+    /// The same, and quicker where `memo` goes with the sender.
+    pub fn open_with(
+        &mut self,
+        datagram: &[u8],
+        memo: Option<&mut Memo>,
+    ) -> Result<Option<(Envelope, Packet)>, Reject> {
         let frame = Frame::read(&self.key, datagram)?;
         // Whoever knocks is asking for the run's id.
         if self.run.is_some_and(|run| run != frame.envelope.run) && !is_knock(datagram) {
             return Err(Reject::Run);
         }
         let packet = if frame.parts == 1 {
-            codec::decode(frame::kind_and_body(datagram))?
+            let bytes = frame::kind_and_body(datagram);
+            match memo.and_then(|memo| memo.0.get_mut(usize::from(frame.kind))) {
+                Some(Some((known, message))) if **known == *bytes => message.clone().into(),
+                Some(last) => {
+                    let packet = codec::decode(bytes)?;
+                    *last = packet.clone().into_message().map(|message| (bytes.into(), message));
+                    packet
+                }
+                None => codec::decode(bytes)?,
+            }
         } else {
             let Some(whole) = self.reassembly.add(&frame)? else { return Ok(None) };
             codec::decode(&whole)?

@@ -109,6 +109,17 @@ pub struct Returns {
     pub tally: Tally,
 }
 
+impl Packet {
+    /// The beacon or the digest, if it is one.
+    pub fn into_message(self) -> Option<Message> {
+        match self {
+            Self::Beacon(beacon) => Some(Message::Beacon(beacon)),
+            Self::Digest(digest) => Some(Message::Digest(digest)),
+            _ => None,
+        }
+    }
+}
+
 impl From<Message> for Packet {
     fn from(message: Message) -> Self {
         match message {

@@ -1,0 +1,64 @@
+//! Takes arbitrary bytes as far into a station as they get. The fuzz target shares this file.
+
+use slotmesh_proto::wire::{Inlet, Key, Packet, seal};
+use slotmesh_proto::{Count, Cycle, Message, Protocol, Rig, Settings, Station, StationId};
+use std::sync::Arc;
+
+/// A whole datagram under the public key, written without the crate's help.
+pub fn framed(kind_and_body: &[u8]) -> Vec<u8> {
+    let mut datagram = b"SMSH\x01\x01\x02\x03\x04\x05\x06\x07\x08".to_vec();
+    datagram.extend([0, 0, 0, 9, 0, 0, 0, 10, 0, 0, 0, 11, 0, 1]);
+    datagram.extend(kind_and_body);
+    let tag = blake3::keyed_hash(&[0; 32], &datagram);
+    datagram.extend(&tag.as_bytes()[..16]);
+    datagram
+}
+
+/// Whether `bytes` are the kind and body of a packet.
+pub fn exercise(bytes: &[u8]) -> bool {
+    let mut inlet = Inlet::new(Key::PUBLIC, None);
+    inlet.open(bytes).ok();
+    let Ok(Some((envelope, packet))) = inlet.open(&framed(bytes)) else { return false };
+    let again = seal(&Key::PUBLIC, envelope, &packet);
+    assert_eq!(inlet.open(&again[0]), Ok(Some((envelope, packet.clone()))));
+    match packet {
+        Packet::Beacon(beacon) => hear(&Message::Beacon(beacon)),
+        Packet::Digest(digest) => hear(&Message::Digest(digest)),
+        Packet::Seat(seat) => {
+            let mask = seat.assignment.mask.clone();
+            let mut rig =
+                Rig::new(seat.id, Arc::new(seat.setup.settings), seat.setup.seed, seat.assignment);
+            for cycle in [Cycle(1), Cycle(2), Cycle(u32::MAX)] {
+                if let Some(beacon) = rig.begin(cycle).cloned() {
+                    mask.iter().for_each(|&from| rig.hear(from, cycle, &beacon));
+                }
+                rig.digest();
+                rig.finish();
+            }
+        }
+        _ => {}
+    }
+    true
+}
+
+/// For long enough that a station gets stuck and acts on it.
+fn hear(message: &Message) {
+    for (protocol, channels) in [(Protocol::Vote, 1), (Protocol::Vote, 3), (Protocol::Claim, 2)] {
+        let mut settings = Settings::default();
+        (settings.name, settings.channels) = (protocol, Count::clamped(channels));
+        settings.still_cycles = Count::clamped(1);
+        let mut station = Station::new(StationId(0), Arc::new(settings), 1);
+        for cycle in (1..8).map(Cycle) {
+            station.beacon(cycle);
+            for from in [StationId(1), StationId(2)] {
+                match message {
+                    Message::Beacon(beacon) => station.hear_beacon(from, cycle, beacon),
+                    Message::Digest(digest) => station.hear_digest(from, cycle, digest),
+                }
+            }
+            station.digest();
+            station.decide();
+            assert!(station.holding().iter().all(|state| u32::from(state.channel.0) < channels));
+        }
+    }
+}

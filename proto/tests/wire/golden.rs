@@ -1,0 +1,116 @@
+//! The bytes of every kind of packet in wire version 1. If one changes, the version must too.
+
+use crate::ENVELOPE;
+use crate::exercise::framed;
+use serde_json::json;
+use slotmesh_proto::wire::{Hello, Inlet, Key, Packet, Returns, Seat, Setup, seal};
+use slotmesh_proto::*;
+use std::sync::Arc;
+use std::time::Duration;
+
+const GOLDEN: &str = include_str!("golden.hex");
+
+fn state(channel: u8, slot: &str) -> State {
+    State { channel: Channel(channel), slot: slot.parse().unwrap() }
+}
+
+/// A set of cells is a list of numbers, or a bitmap once it has sixteen.
+fn claim_messages() -> [Packet; 2] {
+    let note = |json| serde_json::from_value(json).unwrap();
+    let (mut beacon, mut digest, bitmap) = (Beacon::default(), Digest::default(), [0x11; 16]);
+    beacon.state = Some(state(0, "0110"));
+    beacon.note = note(json!({ "Stake": {
+        "held": bitmap, "wishes": [1, 2], "bids": [[3, 127], [40, 255]], "round": 7,
+    }}));
+    digest.own = Arc::new(beacon.clone());
+    digest.common = vec![Entry { id: StationId(1), state: state(0, "10") }];
+    digest.note = note(json!({ "Ruling": {
+        "lanes": [{ "channel": 1, "wanted": [5], "unwanted": [6], "noise": [7] }],
+        "demand": [[1], [2]],
+        "answers": [{ "to": 0, "round": 1, "granted": [9, 10] }],
+        "deferred": [[0, [11]]],
+        "revoked": [[0, [12]]],
+    }}));
+    [Packet::Beacon(beacon.into()), Packet::Digest(digest.into())]
+}
+
+pub fn packets() -> Vec<(&'static str, Packet)> {
+    let mut beacon = Beacon::default();
+    (beacon.state, beacon.crowd) = (Some(state(1, "101")), 300);
+    beacon.receivers = Receivers::Only([StationId(2), StationId(70_000)].into());
+    let mut digest = Digest::default();
+    digest.own = Arc::new(beacon.clone());
+    digest.common = vec![Entry { id: StationId(2), state: state(0, "") }];
+    digest.specific = vec![Entry { id: StationId(3), state: state(2, "1111111100000000") }];
+    (digest.silent, digest.common_crowd, digest.specific_crowd) = (vec![StationId(4)], 5, 6);
+
+    let mut hello = Hello::default();
+    (hello.nonce, hello.host, hello.pid) = (1, "lab".into(), 2);
+    let mut setup = Setup::default();
+    (setup.seed, setup.port, setup.ttl) = (3, 7_401, Some(1));
+    setup.period = Some(Duration::from_millis(50));
+    let mut assignment = Assignment::default();
+    assignment.mask = vec![Audible { id: StationId(2), loss: Probability::clamped(0.5) }];
+    assignment.order = Some((Cycle(4), Order::Place(state(0, "01"))));
+    (assignment.joined, assignment.resolution) = (Cycle(1), Some(Resolution::clamped(3)));
+    let mut seat = Seat::new(1, StationId(9), setup, assignment);
+    let address = "127.0.0.1:7400".parse().unwrap();
+    (seat.revision, seat.hearers) = (2, vec![address]);
+    let mut returns = Returns::default();
+    returns.report.holding = Holding::new(&[state(0, "0"), state(0, "110")]).unwrap();
+    (returns.take, returns.revision, returns.report.held_since) = (1, 2, Cycle(3));
+    (returns.report.bits, returns.report.bytes, returns.tally.offered) = (4, 5, 1_000);
+    let [claim_beacon, claim_digest] = claim_messages();
+
+    vec![
+        ("beacon", Packet::Beacon(beacon.into())),
+        ("digest", Packet::Digest(digest.into())),
+        ("probe", Packet::Probe),
+        ("knock", Packet::Knock { nonce: 1 }),
+        ("offer", Packet::Offer { nonce: 1, ticket: 2 }),
+        ("refusal", Packet::Refusal),
+        ("hello", Packet::Hello(hello)),
+        ("standby", Packet::Standby { nonce: u64::MAX }),
+        ("seat", Packet::Seat(seat.into())),
+        ("ready", Packet::Ready { revision: 2 }),
+        ("heartbeat", Packet::Heartbeat),
+        ("tick", Packet::Tick { take: 1 }),
+        ("nudge", Packet::Nudge { take: 1, answer: true }),
+        ("report", Packet::Report(returns.into())),
+        ("waiting", Packet::Waiting { take: 1, ticked: false, missing: vec![StationId(2)] }),
+        ("tap", Packet::Tap { to: address, datagram: vec![1, 2, 3] }),
+        ("stop", Packet::Stop { failure: Some("why".into()) }),
+        ("goodbye", Packet::Goodbye),
+        ("command", Packet::Command { ticket: 2, json: "\"nodes\"".into() }),
+        ("answer", Packet::Answer { ticket: 2, outcome: Err("no".into()) }),
+        ("claim-beacon", claim_beacon),
+        ("claim-digest", claim_digest),
+    ]
+}
+
+/// Each packet's kind and body.
+pub fn bodies() -> Vec<Vec<u8>> {
+    let byte = |hex| u8::from_str_radix(hex, 16).unwrap();
+    GOLDEN.lines().map(|line| line.split(' ').skip(1).map(byte).collect()).collect()
+}
+
+#[test]
+fn packets_are_written_as_these_bytes() {
+    let line = |(name, packet): &(&str, Packet)| {
+        let datagram = seal(&Key::PUBLIC, ENVELOPE, packet).concat();
+        let body = &datagram[27..datagram.len() - 16];
+        assert_eq!(datagram, framed(body));
+        body.iter().fold(name.to_string(), |line, byte| format!("{line} {byte:02x}")) + "\n"
+    };
+    let written: String = packets().iter().map(line).collect();
+    assert!(written == GOLDEN, "written:\n{written}");
+}
+
+#[test]
+fn these_bytes_are_read_as_the_packets() {
+    let mut inlet = Inlet::new(Key::PUBLIC, Some(ENVELOPE.run));
+    let read: Vec<_> = bodies().iter().map(|body| inlet.open(&framed(body))).collect();
+    let expected: Vec<_> =
+        packets().into_iter().map(|(_, packet)| Ok(Some((ENVELOPE, packet)))).collect();
+    assert_eq!(read, expected);
+}
