@@ -30,7 +30,7 @@ pub struct NodesArgs {
     /// How long to wait for enough nodes
     #[arg(long, value_name = "TIME", default_value = "2m")]
     wait: Period,
-    /// A station that does not answer for this long counts as having left
+    /// A station that does not answer for this long, 500ms at least, counts as having left
     #[arg(long, value_name = "TIME", default_value = "3s")]
     station_timeout: Period,
     /// Pause after cycle 1, until `ctl resume`

@@ -39,6 +39,9 @@ const FAREWELL: Duration = Duration::from_secs(2);
 /// Long enough for a spare node that is still knocking to hear that the run is over.
 const LINGER: Duration = Duration::from_millis(300);
 
+/// A healthy station may listen to its peers alone for half of this.
+const SHORTEST_TIMEOUT: Duration = Duration::from_millis(500);
+
 #[non_exhaustive]
 pub struct Options {
     pub listen: SocketAddrV4,
@@ -132,7 +135,7 @@ impl Net {
             absentees: Vec::new(),
             setup,
             wait: options.wait,
-            timeout: options.timeout,
+            timeout: options.timeout.max(SHORTEST_TIMEOUT),
             beat: (Cycle(0), 0),
             debts: Debts::default(),
             reports: Vec::new(),
