@@ -6,6 +6,7 @@ mod commands;
 mod logging;
 mod options;
 mod progress;
+mod signals;
 mod summary;
 mod watch;
 

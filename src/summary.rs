@@ -1,9 +1,11 @@
 //! A run in a few lines, for people.
 
+use slotmesh_coordinator::name::printable;
 use slotmesh_coordinator::outcome::{Ending, FaultKind, Outcome};
 use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::session::Status;
 use std::io::{self, Write};
+use std::path::Path;
 
 /// More changes than this are left to `changes.csv`.
 const CHANGES_SHOWN: usize = 8;
@@ -13,10 +15,14 @@ pub fn status_line(status: &Status) -> String {
     let colliding = status.colliding.map_or("?".into(), |count| count.to_string());
     let unknown = if *unknown > 0 { format!(", {unknown} unknown") } else { String::new() };
     let settled = if status.settled { ", settled" } else { "" };
-    let paused = if status.paused { ", paused" } else { "" };
+    let state = match (status.ended, status.paused) {
+        (true, _) => ", ended",
+        (_, true) => ", paused",
+        _ => "",
+    };
     format!(
         "cycle {cycle}: {colliding} of {stations} stations collide{unknown}, \
-         throughput {throughput:.3}{settled}{paused}"
+         throughput {throughput:.3}{settled}{state}"
     )
 }
 
@@ -54,7 +60,9 @@ pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     let collisions = match (outcome.converged_at, unknown) {
         (Some(cycle), _) => format!("none from cycle {cycle} on"),
         (None, 0) => format!("{colliding} stations collide"),
-        (None, _) => format!("{colliding} stations collide, and {unknown} are unknown"),
+        (None, _) => {
+            format!("unknown: no last report from {unknown}, and {colliding} known to collide")
+        }
     };
     row(out, "collisions", collisions)?;
     let throughput =
@@ -80,6 +88,19 @@ pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
         row(out, "faults", format!("{lost} stations lost, {rejoined} rejoined"))?;
     }
     row(out, "fingerprint", &outcome.fingerprint)
+}
+
+/// Where the files went, and a command to paste.
+pub fn files(folder: &Path, scenario: &Path, outcome: &Outcome) -> String {
+    let mut scenario = scenario.to_string_lossy().into_owned();
+    if !scenario.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) {
+        scenario = format!("'{}'", scenario.replace('\'', r"'\''"));
+    }
+    let repeat = match outcome.messages.missed {
+        0 => "repeat with",
+        _ => "without the real loss and lateness",
+    };
+    printable(&format!("{} ({repeat}: slotmesh sim {scenario})", folder.display()))
 }
 
 /// Says nothing if every message simply arrived.

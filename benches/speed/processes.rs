@@ -67,7 +67,7 @@ pub fn start() {
         starts.push(time(|| run = Some(Paused::start(&grid(32)))));
         let run = run.unwrap();
         run.cycles(30);
-        memory = run.station_memory();
+        memory = run.station_memory("Pss:");
     }
     let (start, spawn) = (median(starts), median(spawns));
     println!(
@@ -104,7 +104,10 @@ pub fn soak() {
         let samples: Vec<(f64, f64)> = (0..5)
             .map(|_| {
                 run.cycles(20_000);
-                (kib(run.pid(), "status", "RssAnon:").unwrap(), median(run.station_memory()))
+                (
+                    kib(run.pid(), "status", "RssAnon:").unwrap(),
+                    median(run.station_memory("Anonymous:")),
+                )
             })
             .collect();
         let (coordinator, station): (Vec<f64>, Vec<f64>) = samples.into_iter().unzip();

@@ -49,12 +49,12 @@ impl Paused {
         crate::time(|| assert!(self.ctl(&format!("step {count}")))) / f64::from(count)
     }
 
-    /// The proportional set size of each station's process, in KiB.
-    pub fn station_memory(&self) -> Vec<f64> {
+    /// A line of each station's `smaps_rollup`, in KiB.
+    pub fn station_memory(&self, label: &str) -> Vec<f64> {
         let all = fs::read_dir("/proc").unwrap().flatten();
         let pids = all.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
         let own = pids.filter(|&pid| kib(pid, "status", "PPid:") == Some(self.pid().into()));
-        own.filter_map(|pid| kib(pid, "smaps_rollup", "Pss:")).collect()
+        own.filter_map(|pid| kib(pid, "smaps_rollup", label)).collect()
     }
 }
 

@@ -15,6 +15,7 @@ use std::path::PathBuf;
 /// Steer or change a running network
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  slotmesh ctl link-up a b")]
+#[command(mut_subcommands = take_negative_numbers)]
 pub struct Args {
     /// The run's address [default: that of your only run on this machine]
     #[arg(long, global = true, value_name = "HOST:PORT", value_parser = addresses::socket)]
@@ -78,12 +79,7 @@ enum Action {
     /// Put a station somewhere else
     Move {
         station: String,
-        #[arg(
-            required = true,
-            value_name = "X Y",
-            value_delimiter = ',',
-            allow_negative_numbers = true
-        )]
+        #[arg(required = true, value_name = "X Y")]
         to: Vec<f64>,
     },
     /// Cut these stations off from all others
@@ -102,8 +98,16 @@ enum Action {
     LinkLoss { from: String, to: String, probability: Probability },
     /// Put stations into arbitrary states; all, if none is named
     Scramble { stations: Vec<String> },
-    /// Any event as a scenario writes it, such as 'link_model = { delay = 1 }'
+    /// Any change as a scenario writes it, without its cycle, such as 'link_model = { delay = 1 }'
     Event { toml: String },
+}
+
+/// `-1` is an id like any other.
+fn take_negative_numbers(action: clap::Command) -> clap::Command {
+    action.mut_args(|arg| {
+        let has_value = arg.get_action().takes_values();
+        arg.allow_negative_numbers(has_value)
+    })
 }
 
 impl Action {

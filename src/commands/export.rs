@@ -109,6 +109,12 @@ impl Args {
         if outcome.colliding > 0 {
             tracing::warn!("{} stations collide in this schedule", outcome.colliding);
         }
+        if outcome.unknown > 0 {
+            tracing::warn!(
+                "the last report of {} of the stations is missing, so their slots may be out of date",
+                outcome.unknown
+            );
+        }
         Ok(Exit::Success)
     }
 }

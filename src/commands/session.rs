@@ -3,8 +3,7 @@
 use crate::options::{self, NetworkOptions, RunOptions};
 use crate::progress::Progress;
 use crate::watch::WatchOptions;
-use crate::{Exit, logging, summary};
-use signal_hook::consts::{SIGINT, SIGTERM};
+use crate::{Exit, logging, signals, summary};
 use slotmesh_coordinator::engine::Engine;
 use slotmesh_coordinator::output::Folder;
 use slotmesh_coordinator::plan::Plan;
@@ -62,9 +61,7 @@ impl SessionArgs {
         let mut folder = self.out.as_deref().map(|out| Folder::create(out, &plan)).transpose()?;
         folder.as_mut().filter(|_| self.trace).map(Folder::trace).transpose()?;
         let mut controls = Controls::default();
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register(signal, controls.remote().interrupt_flag().clone())?;
-        }
+        signals::raise_on_interrupt(controls.remote().interrupt_flag())?;
         let mut watchers = self.watch.start(plan.scenario(), &mut controls, logging)?;
         let capture = watchers.captures();
         let mut engine = engine(Start { plan: &plan, controls: &mut controls, capture })?;
@@ -87,9 +84,7 @@ impl SessionArgs {
             summary::write(out, &finished.outcome)?;
         }
         let files = match (saved?, &self.out) {
-            (Some(scenario), Some(folder)) => {
-                format!("{} (repeat with: slotmesh sim {})", folder.display(), scenario.display())
-            }
+            (Some(scenario), Some(folder)) => summary::files(folder, &scenario, &finished.outcome),
             _ => "none; --out DIR writes them".into(),
         };
         if !self.json {

@@ -1,6 +1,5 @@
 use crate::options::{NetworkOptions, RunOptions};
 use crate::{Exit, logging, progress, summary::row};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use slotmesh_coordinator::name::printable;
 use slotmesh_coordinator::scenario::Scenario;
 use slotmesh_coordinator::sweep::{Baseline, Digest, Report, Sweep};
@@ -54,9 +53,7 @@ impl Args {
             tracing::info!("note: {}", job.notes().join("; "));
         }
         let stop = Arc::default();
-        for signal in [SIGINT, SIGTERM, SIGHUP] {
-            signal_hook::flag::register(signal, Arc::clone(&stop))?;
-        }
+        crate::signals::raise_on_interrupt(&stop)?;
         let folder = self.folder();
         let template = "[{bar:30}] {pos} of {len} runs, {elapsed} gone, about {eta} left";
         let bar = progress::bar(logging.shows_progress(), job.runs() as u64, template);

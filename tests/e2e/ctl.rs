@@ -19,14 +19,14 @@ fn live_changes_take_effect_at_a_boundary_and_are_saved() {
         ("link_down 2 3", 6, 5),
         ("one-way-down 0 1", 6, 4),
         ("one-way-up 0 1", 6, 5),
-        ("join new --at -1,0 --peers 3", 7, 7),
+        ("join -1 --at -1,0 --peers 3", 7, 7),
         ("move 4 -9 0.5", 7, 5),
         ("leave 5", 6, 4),
         ("partition 0 1", 6, 2),
         ("heal", 6, 4),
         ("receivers 1 0", 6, 4),
         ("loss 0.1", 6, 4),
-        ("link-loss 0 1 0.2", 6, 4),
+        ("link-loss -1 3 0.2", 6, 4),
         ("scramble", 6, 4),
         ("event link_model={delay=0.6}", 6, 4),
     ];
@@ -57,6 +57,7 @@ fn a_bad_command_gets_an_error_and_leaves_the_run_unharmed() {
         ("loss 1.5", "from 0 to 1"),
         ("move 0 nan", "invalid type"),
         ("event explode=true", "unknown name `explode`"),
+        ("event #", "one change"),
         ("explode", "unrecognized subcommand"),
     ] {
         desk.run(&format!("ctl {bad}")).expect(2).says(&[cause]);

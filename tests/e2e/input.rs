@@ -100,3 +100,13 @@ fn every_command_has_help_with_an_example_and_is_completed() {
         assert!(scripts.iter().all(|script| script.contains(command)));
     }
 }
+
+#[test]
+fn any_two_ids_on_a_line_of_an_edge_list_are_a_link() {
+    let desk = Desk::new();
+    desk.write("hub.edges", "hub gw\n1 2\n2 3\n").write("hub.txt", "hub gw\n1 2\n2 3\n");
+    for (input, links) in [("hub.edges", 3), ("hub.txt --format edges", 3), ("hub.txt", 2)] {
+        let ran = desk.run(&format!("inspect {input} --json")).expect(0).says(&["line 1"]);
+        assert_eq!(ran.json()["link_count"], links, "{input}");
+    }
+}

@@ -84,3 +84,23 @@ fn nodes_outlast_a_pause_that_is_longer_than_their_patience() {
     coordinator.finish().expect(0);
     nodes.finish().expect(0);
 }
+
+#[test]
+fn a_hang_up_ends_the_run_in_good_order_except_under_nohup() {
+    for (wrapper, ending) in [("env", "interrupted"), ("nohup", "stopped")] {
+        let desk = Desk::new();
+        let mut command = std::process::Command::new("env");
+        command.args(["--default-signal=HUP", wrapper]);
+        command.arg(crate::product::BINARY).args(["run", "--paused", "--out", "out"]);
+        command.current_dir(desk.path("")).env("XDG_RUNTIME_DIR", desk.path(""));
+        let run = Running::start(command);
+        desk.await_status(|_| true);
+        signal(run.pid(), Signal::HUP);
+        if wrapper == "nohup" {
+            assert_eq!(desk.json("ctl step")["ended"], false);
+            assert_eq!(desk.json("ctl stop")["ended"], true);
+        }
+        run.finish().expect(3);
+        assert_eq!(desk.read_json("out/result.json")["ending"], ending);
+    }
+}

@@ -53,3 +53,35 @@ fn a_folder_that_cannot_be_written_is_refused_before_the_run() {
     let ran = desk.run("sim --out taken").expect(2).says(&["taken", "--out"]);
     assert_eq!((ran.stdout.as_str(), desk.read("taken").as_str()), ("", "a file"));
 }
+
+#[test]
+fn an_edited_scenario_is_kept_with_the_topology_that_it_names() {
+    let desk = Desk::new();
+    desk.write("lab.edges", "a b").json("sim lab.edges --out out");
+    let edited = desk.read("out/scenario.toml").replace("seed = 1", "seed = 2");
+    desk.write("out/scenario.toml", &edited).write("lab.edges", "a b\nb c");
+    for _ in 0..2 {
+        desk.json("sim lab.edges --out out");
+    }
+    assert_eq!(desk.read("out/scenario.toml"), edited);
+    assert_eq!(desk.json("sim out/scenario.toml")["station_count"], 2);
+    assert_eq!(desk.json("sim out/scenario.repeat.toml"), desk.read_json("out/result.json"));
+    assert!(!desk.path("out/input-3-lab.edges").exists());
+}
+
+#[test]
+fn a_users_file_with_the_name_of_a_result_file_is_not_lost() {
+    for name in ["changes.csv", "cycles.csv", "report.html"] {
+        let desk = Desk::new();
+        desk.write(name, "mine").run("sim --out .").expect(2).says(&[name, "would be lost"]);
+        assert_eq!(desk.read(name), "mine");
+    }
+}
+
+#[test]
+fn the_command_that_repeats_a_run_can_be_pasted() {
+    let desk = Desk::new();
+    let ran =
+        crate::product::Ran::from(desk.command("sim --out").arg("it's mine").output().unwrap());
+    assert!(ran.stdout.contains(r"slotmesh sim 'it'\''s mine/scenario.toml')"), "{}", ran.stdout);
+}

@@ -176,7 +176,7 @@ impl Audit<'_> {
         }
         if let Some(names) = self.named(|at, _| receivers[at as usize] != graph.receivers(at)) {
             self.warnings.push(format!(
-                "the result lists other receivers than the input for {names}; the result's count"
+                "the result lists other receivers than the input for {names}; using the result's"
             ));
             let wants = |from: u32, to| receivers[from as usize].binary_search(&to).is_ok();
             self.graph = Arc::new(Graph::clone(&graph).multicasting(wants));

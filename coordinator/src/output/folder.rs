@@ -1,5 +1,6 @@
 //! The `--out` folder: the result, its history, and all that is needed to repeat the run.
 
+use super::names::{self, CHANGES, CYCLES, REPORT, RESULT};
 use super::report::Report;
 use super::staging::Staging;
 use super::trace::Trace;
@@ -9,20 +10,15 @@ use crate::record::Recovery;
 use crate::session::{Finished, Observer, Scene};
 use serde::Serialize;
 use std::fs::{self, File};
-use std::io::{self, Read, Seek};
+use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
-
-/// Tells a scenario that slotmesh may replace from one that a user wrote.
-const SCENARIO_MARK: &str = "# Written by slotmesh to repeat the run beside it.\n";
-/// Files that only some runs write. Those of an earlier run would mislead.
-const OPTIONAL: [&str; 1] = ["changes.csv"];
 
 /// Nothing in the folder changes until [`commit`](Self::commit).
 #[derive(Debug)]
 pub struct Folder {
     path: PathBuf,
-    /// The topology file's name here, and its bytes.
-    input: Option<(String, Vec<u8>)>,
+    /// The topology file, and its bytes.
+    input: Option<(PathBuf, Vec<u8>)>,
     cycles: Table,
     changes: Table,
     trace: Option<Trace>,
@@ -62,14 +58,15 @@ impl Table {
 impl Folder {
     /// Makes the folder, and so finds out before the run whether it can be written.
     pub fn create(path: &Path, plan: &Plan) -> Result<Self, InputError> {
-        let input = plan.scenario.topology.file.as_deref().zip(plan.input.clone());
+        names::check_room(path)?;
+        let input = plan.scenario.topology.file.clone().zip(plan.input.clone());
         let open = || {
             fs::create_dir_all(path)?;
             Ok(Self {
                 path: path.to_owned(),
-                input: input.map(|(file, bytes)| (copy_name(file), bytes)),
-                cycles: Table::new(path, "cycles.csv")?,
-                changes: Table::new(path, "changes.csv")?,
+                input,
+                cycles: Table::new(path, CYCLES)?,
+                changes: Table::new(path, CHANGES)?,
                 trace: None,
                 report: Report::default(),
             })
@@ -88,27 +85,29 @@ impl Folder {
 
     /// Replaces the earlier result, whole. Gives the path of the scenario that repeats the run.
     pub fn commit(self, finished: &Finished) -> Result<PathBuf, Error> {
+        let scenario_name = names::for_scenario(&self.path);
+        let input =
+            self.input.map(|(file, bytes)| (names::for_input(&self.path, &file, &bytes), bytes));
         let mut scenario = finished.scenario.clone();
-        scenario.topology.file = self.input.as_ref().map(|(name, _)| name.into());
+        scenario.topology.file = input.as_ref().map(|(name, _)| name.into());
         let toml = scenario.to_toml()?;
-        let free = ["scenario.toml"].into_iter().find(|name| !is_users(&self.path.join(name)));
-        let scenario_name = free.unwrap_or("scenario.repeat.toml");
 
         let failed = Error::io(format!("write the results to {}", self.path.display()));
         let write = || {
             let mut staging = Staging::new(&self.path)?;
-            if let Some((name, bytes)) = &self.input {
+            if let Some((name, bytes)) = &input {
                 staging.add(name, |out| out.write_all(bytes))?;
             }
-            staging.add(scenario_name, |out| write!(out, "{SCENARIO_MARK}{toml}"))?;
+            staging.add(&scenario_name, |out| out.write_all(names::signed(&toml).as_bytes()))?;
             self.cycles.stage(&mut staging)?;
             self.changes.stage(&mut staging)?;
             self.trace.map_or(Ok(()), |trace| trace.stage(&mut staging))?;
-            staging.add("report.html", |out| {
-                self.report.write(out, &finished.outcome, (scenario_name, &toml))
+            staging.add(REPORT, |out| {
+                self.report.write(out, &finished.outcome, (&scenario_name, &toml))
             })?;
-            staging.add("result.json", |out| finished.outcome.write_json(out))?;
-            staging.commit(&Trace::earlier(&self.path).chain(OPTIONAL).collect::<Vec<_>>())
+            staging.add(RESULT, |out| finished.outcome.write_json(out))?;
+            // Only some runs write these, and those of an earlier run would mislead.
+            staging.commit(&Trace::earlier(&self.path).chain([CHANGES]).collect::<Vec<_>>())
         };
         write().map_err(failed)?;
         Ok(self.path.join(scenario_name))
@@ -130,17 +129,4 @@ impl Observer for Folder {
     fn end(&mut self, scene: &Scene<'_>) {
         self.report.end(scene);
     }
-}
-
-/// The prefix keeps the copy apart from the other files, and from the original.
-fn copy_name(file: &Path) -> String {
-    let name = file.file_name().unwrap_or_default().to_string_lossy();
-    let tail = name.ceil_char_boundary(name.len().saturating_sub(200));
-    format!("input-{}", name[tail..].trim_start_matches("input-"))
-}
-
-fn is_users(scenario: &Path) -> bool {
-    let mut start = [0; SCENARIO_MARK.len()];
-    let read = File::open(scenario).and_then(|mut file| file.read_exact(&mut start));
-    scenario.exists() && !(read.is_ok() && start == SCENARIO_MARK.as_bytes())
 }

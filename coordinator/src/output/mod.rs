@@ -4,6 +4,7 @@ mod capture;
 mod cell;
 pub mod export;
 mod folder;
+mod names;
 mod report;
 mod staging;
 mod trace;

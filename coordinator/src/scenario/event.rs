@@ -95,7 +95,11 @@ impl Event {
 impl Change {
     /// From the line that an event would have in a scenario, such as `leave = "a"`.
     pub fn parse(toml: &str) -> Result<Self, InputError> {
-        toml::from_str(toml).map_err(|error| InputError::new(keys::explain(error.message())))
+        let refuse = |error: toml::de::Error| InputError::new(keys::explain(error.message()));
+        if toml.parse::<toml::Table>().map_err(refuse)?.len() != 1 {
+            return Err(InputError::new("give one change and no cycle, such as 'heal = true'"));
+        }
+        toml::from_str(toml).map_err(refuse)
     }
 }
 

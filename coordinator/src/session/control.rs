@@ -33,6 +33,8 @@ pub struct Status {
     pub cycle: u32,
     pub paused: bool,
     pub settled: bool,
+    /// It was stopped or has had its last cycle, and takes no more commands.
+    pub ended: bool,
     pub pace_ms: u32,
     pub stations: usize,
     pub links: usize,

@@ -87,6 +87,13 @@ struct Source<'a> {
     options: &'a Options,
 }
 
+impl Source<'_> {
+    /// Whether the user has said that any two ids on a line are a link.
+    fn promises_edges(&self) -> bool {
+        self.options.format.map_or(self.extension == "edges", |format| format == Format::Edges)
+    }
+}
+
 impl<'a> Source<'a> {
     /// The text after any blank lines and comments at its start.
     fn content(&self) -> &'a str {

@@ -44,7 +44,13 @@ impl<'a> Table<'a> {
             (Some(header), index + 1)
         } else {
             let titles = sample.iter().take(10).take_while(|row| is_title(row, &sample)).count();
-            let skipped = titles + usize::from(starts_with_unknown_header(&sample[titles..]));
+            let mut headed = starts_with_unknown_header(&sample[titles..]);
+            if headed && sample[titles].fields.len() == 2 && source.promises_edges() {
+                let (line, ids) = (sample[titles].line, sample[titles].fields.join(" "));
+                notes.push(format!("took line {line}, {}, for a link", quoted(&ids)));
+                headed = false;
+            }
+            let skipped = titles + usize::from(headed);
             notes.extend(sample[..skipped].iter().map(|row| {
                 format!("took line {}, {}, for a heading", row.line, quoted(&row.fields.join(" ")))
             }));
