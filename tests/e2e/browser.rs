@@ -153,12 +153,16 @@ fn every_control_makes_its_event() {
     page.drag(&disc(2), &disc(1));
     page.sees("#caption", "3 stations, 3 links");
     page.sees("#inspector", "Peers (2)");
+    // Until then the list of collisions comes and goes, and moves what is below it.
+    page.sees("#state", "settled");
     page.click("#inspector .cut");
     page.sees("#caption", "3 stations, 2 links");
     page.enter("#find-id", "a");
     page.sees("#inspector h2", "Station a");
+    page.sees("#state", "settled");
     page.click("#remove");
     page.sees("#caption", "2 stations");
+    page.sees("#state", "settled");
     page.click("#absent button");
     page.sees("#caption", "3 stations");
     page.enter("#loss", "100");
