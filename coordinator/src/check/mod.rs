@@ -53,14 +53,7 @@ impl Verdict {
     /// Receiver by receiver. There may be millions, so they are not stored.
     pub fn collisions(&self) -> impl Iterator<Item = Collision<&Name>> {
         let name = |station| self.judge.graph().name(station);
-        self.judge.collisions().map(move |Collision { sender, spoiler, receiver, cause }| {
-            Collision {
-                sender: name(sender),
-                spoiler: name(spoiler),
-                receiver: name(receiver),
-                cause,
-            }
-        })
+        self.judge.collisions().map(move |collision| collision.map(name))
     }
 
     pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {

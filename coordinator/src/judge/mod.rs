@@ -27,6 +27,14 @@ pub struct Collision<Id = u32> {
     pub cause: Cause,
 }
 
+impl Collision {
+    /// The same with each station's number turned into an `Id`.
+    pub(crate) fn map<Id>(self, id: impl Fn(u32) -> Id) -> Collision<Id> {
+        let Self { sender, spoiler, receiver, cause } = self;
+        Collision { sender: id(sender), spoiler: id(spoiler), receiver: id(receiver), cause }
+    }
+}
+
 /// Looks again only at the receivers that a change can reach.
 #[derive(Debug)]
 pub struct Judge {

@@ -12,4 +12,5 @@ mod trace;
 pub use capture::Capture;
 pub use cell::text_cell;
 pub use folder::Folder;
+pub(crate) use names::begins_with;
 pub(crate) use staging::Staging;

@@ -1,7 +1,8 @@
 //! Names the files of an `--out` folder so that only an earlier result is ever replaced.
 
 use crate::error::InputError;
-use std::fs;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::Path;
 
 pub(super) const RESULT: &str = "result.json";
@@ -21,6 +22,14 @@ pub(super) fn check_room(folder: &Path) -> Result<(), InputError> {
         }
         None => Ok(()),
     }
+}
+
+/// Whether `path` is a file whose first bytes are `mark`, by which slotmesh knows its own.
+pub(crate) fn begins_with(path: &Path, mark: &str) -> bool {
+    let mut start = vec![0; mark.len()];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == mark.as_bytes()
 }
 
 /// `toml` below a line that tells whether it has been edited since.

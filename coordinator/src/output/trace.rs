@@ -1,12 +1,12 @@
 //! What `--trace` adds to the folder: each station and each collision in each cycle.
 
 use super::folder::Table;
+use super::names::begins_with;
 use super::staging::Staging;
 use super::text_cell;
 use crate::error::Error;
 use crate::session::Scene;
-use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
 /// The name and the header of each file.
@@ -67,11 +67,7 @@ impl Trace {
 
     /// The trace of an earlier run in `folder`. A user's own file of such a name is none.
     pub fn earlier(folder: &Path) -> impl Iterator<Item = &'static str> {
-        let is_ours = move |(name, header): &(&str, &str)| {
-            let mut start = vec![0; header.len()];
-            let read = File::open(folder.join(name)).and_then(|mut it| it.read_exact(&mut start));
-            read.is_ok() && start == header.as_bytes()
-        };
+        let is_ours = move |(name, header): &(&str, &str)| begins_with(&folder.join(name), header);
         [COLLISIONS, STATES].into_iter().filter(is_ours).map(|(name, _)| name)
     }
 }

@@ -5,7 +5,7 @@ use super::ledger::Ledger;
 use crate::analysis::aloha;
 use crate::engine::Captured;
 use crate::error::Error;
-use crate::judge::{Cause, Collision, Judge};
+use crate::judge::{Cause, Judge};
 use crate::outcome::{Ending, FORMAT, Fault, LISTED, Outcome, StationOutcome};
 use crate::parallel;
 use crate::record::{CycleRecord, Recovery};
@@ -83,12 +83,6 @@ impl Scene<'_> {
         let (senders, logs) = ledger
             .shares()
             .fold((0.0, 0.0), |(count, sum), (share, _)| (count + 1.0, sum + libm::log(share)));
-        let named = |Collision { sender, spoiler, receiver, cause }| Collision {
-            sender: name(sender),
-            spoiler: name(spoiler),
-            receiver: name(receiver),
-            cause,
-        };
         let all = 0..graph.names().len() as u32;
         Outcome {
             format: FORMAT,
@@ -118,7 +112,7 @@ impl Scene<'_> {
             station_count: record.stations,
             link_count: record.links,
             space: graph.space(),
-            collisions: judge.collisions().take(LISTED).map(named).collect(),
+            collisions: judge.collisions().take(LISTED).map(|it| it.map(name)).collect(),
             changes: self.changes.to_vec(),
             faults: self.faults.to_vec(),
             absent: all.filter(|&station| !graph.is_present(station)).map(name).collect(),

@@ -4,9 +4,9 @@ use super::journal::Journal;
 use super::plot::{self, Figure};
 use super::table::Table;
 use crate::error::{Error, InputError};
-use crate::output::Staging;
-use std::fs::{self, File};
-use std::io::{self, Read};
+use crate::output::{Staging, begins_with};
+use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
 
 const JOURNAL: &str = "sweep.journal";
@@ -67,8 +67,5 @@ impl Folder {
 /// A plot bears its own name, so that a copy which a user keeps under another is left alone.
 fn is_plot(path: &Path) -> bool {
     let mark = plot::mark(&path.file_name().unwrap_or_default().to_string_lossy());
-    let mut start = vec![0; mark.len()];
-    path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == mark.as_bytes()
+    begins_with(path, &mark)
 }
