@@ -32,12 +32,15 @@ pub fn row(out: &mut impl Write, label: &str, text: impl std::fmt::Display) -> i
 
 /// What a run of `plan` needs. `deploy/up` reads the rows.
 pub fn needs(out: &mut impl Write, plan: &Plan, json: bool) -> io::Result<()> {
-    let nodes = plan.most_stations();
+    let (nodes, links) = (plan.most_stations(), plan.graph().link_count());
     let file = plan.scenario().topology.file.as_ref().map(|file| file.to_string_lossy());
     if json {
-        return writeln!(out, "{:#}", serde_json::json!({ "node_count": nodes, "topology": file }));
+        let needs =
+            serde_json::json!({ "node_count": nodes, "link_count": links, "topology": file });
+        return writeln!(out, "{needs:#}");
     }
     row(out, "nodes", nodes)?;
+    row(out, "links", links)?;
     file.map_or(Ok(()), |file| row(out, "topology", file))
 }
 

@@ -23,7 +23,7 @@ pub struct SessionArgs {
     /// Print the result as JSON, and nothing else, on standard output
     #[arg(long)]
     json: bool,
-    /// Check the input, print the nodes and the topology file that it needs, and run nothing
+    /// Check the input, print its nodes, links and topology file, and run nothing
     #[arg(long)]
     dry_run: bool,
     #[command(flatten)]

@@ -21,4 +21,5 @@ mod lifetime;
 mod report;
 mod results;
 mod strangers;
+mod summary;
 mod sweep;

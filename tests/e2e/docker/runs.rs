@@ -13,7 +13,7 @@ fn a_dry_run_names_the_nodes_and_the_file_and_writes_nothing() {
     let join = "events = [{ cycle = 5, join = { station = 'd', peers = ['a'] } }]";
     desk.write("lab.toml", format!("topology.file = 'lab.edges'\n{join}"));
     let ran = desk.run("coordinator lab.toml --out out --dry-run").expect(0);
-    assert_eq!(ran.stdout, "nodes       4\ntopology    lab.edges\n");
+    assert_eq!(ran.stdout, "nodes       4\nlinks       2\ntopology    lab.edges\n");
     assert!(!desk.path("out").exists());
 }
 
