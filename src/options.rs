@@ -122,5 +122,6 @@ pub fn plan(scenario: Scenario) -> Result<Plan, InputError> {
     if !plan.notes().is_empty() {
         tracing::info!("note: {}", plan.notes().join("; "));
     }
+    plan.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
     Ok(plan)
 }

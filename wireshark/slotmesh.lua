@@ -1,4 +1,4 @@
--- A Wireshark dissector for slotmesh's datagrams, wire version 1.
+-- A Wireshark dissector for slotmesh's datagrams, wire version 2.
 --
 --     tshark -X lua_script:slotmesh.lua -r run.pcapng -V
 --
@@ -6,7 +6,7 @@
 
 local slotmesh = Proto("slotmesh", "slotmesh")
 
-local MAGIC, VERSION, HEADER, TAG = "SMSH", 1, 28, 16
+local MAGIC, VERSION, HEADER, TAG = "SMSH", 2, 28, 16
 local KINDS = {
     [0] = "Beacon", "Digest", "Probe", "Knock", "Offer", "Refusal", "Hello", "Standby", "Seat",
     "Ready", "Heartbeat", "Tick", "Nudge", "Report", "Waiting", "Tap", "Stop", "Goodbye",
@@ -37,6 +37,10 @@ for _, row in ipairs({
     { "uint32", "silent", "Silent peer" },
     { "uint32", "common_crowd", "Largest common crowd" },
     { "uint32", "specific_crowd", "Largest specific crowd" },
+    { "uint32", "notice.to", "Notice to station" },
+    { "uint32", "notice.listener", "Listener" },
+    { "uint8", "notice.relays", "Relays left" },
+    { "uint32", "notice.crowd", "Largest crowd" },
     { "uint32", "note", "Note", base.DEC, { [0] = "none", "stake", "ruling" } },
     { "string", "stake.held", "Cells held" },
     { "string", "stake.wishes", "Cells wished for" },
@@ -210,6 +214,15 @@ function Body:digest(tree)
     self:number(tree, "common_crowd")
     self:number(tree, "specific_crowd")
     self:note(tree)
+    if self.at < self.tvb:len() then
+        self:list(tree, "Notices", function(list)
+            local notice = self:number(list, "notice.to")
+            self:number(notice, "notice.listener")
+            self:byte(notice, "notice.relays")
+            self:list(notice, "Senders", entry)
+            self:number(notice, "notice.crowd")
+        end)
+    end
     return own .. ", hears " .. heard
 end
 

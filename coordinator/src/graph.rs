@@ -73,6 +73,7 @@ pub struct Graph {
     peers: Arc<Rows>,
     /// None under broadcast.
     receivers: Option<Rows>,
+    one_tuner: bool,
 }
 
 impl Graph {
@@ -104,6 +105,7 @@ impl Graph {
             heard_by,
             peers,
             receivers: None,
+            one_tuner: false,
         }
     }
 
@@ -111,6 +113,23 @@ impl Graph {
     #[must_use]
     pub fn multicasting(self, wants: impl Fn(u32, u32) -> bool) -> Self {
         Self { receivers: Some(self.peers.filtered(wants)), ..self }
+    }
+
+    /// The same network with radios that listen on one channel at a time.
+    #[must_use]
+    pub fn with_one_tuner(self) -> Self {
+        Self { one_tuner: true, ..self }
+    }
+
+    /// Whether a station can receive on one channel only at a time.
+    pub fn has_one_tuner(&self) -> bool {
+        self.one_tuner
+    }
+
+    /// Whether the two collide in one slot even on different channels.
+    pub fn conflict_on_all_channels(&self, a: u32, b: u32) -> bool {
+        let shared = || self.receivers(a).iter().any(|&receiver| self.sends_to(b, receiver));
+        self.sends_to(a, b) || self.sends_to(b, a) || (self.one_tuner && shared())
     }
 
     pub fn names(&self) -> &[Name] {
@@ -160,6 +179,11 @@ impl Graph {
     /// Its peers, and those that reach it one way. The latter only interfere.
     pub fn hears(&self, station: u32) -> &[u32] {
         self.hears.row(station)
+    }
+
+    /// Whether it hears or is heard over a one-way link.
+    pub fn has_one_way_link(&self, station: u32) -> bool {
+        self.hears(station).len().max(self.heard_by(station).len()) > self.peers(station).len()
     }
 
     pub fn heard_by(&self, station: u32) -> &[u32] {

@@ -26,6 +26,8 @@ pub struct Outcome {
     pub seed: u64,
     pub protocol: Protocol,
     pub channels: u32,
+    /// Whether a radio listens on one channel at a time.
+    pub one_tuner: bool,
     pub cycles: u32,
     pub ending: Ending,
     /// The first cycle from which nothing collides to the end.
@@ -60,6 +62,8 @@ pub struct Outcome {
     pub link_count: usize,
     pub space: Space,
     pub collisions: Vec<Collision<Name>>,
+    /// The links that keep stations from learning of those collisions.
+    pub bad_links: Vec<BadLink>,
     pub changes: Vec<Recovery>,
     pub faults: Vec<Fault>,
     /// Stations that have left, or have yet to enter.
@@ -104,6 +108,26 @@ pub struct StationOutcome {
     pub paper_bits: u32,
     #[serde(default)]
     pub wire_bytes: u32,
+}
+
+/// A link over which `to` is disturbed by `from`, and word of it does not travel.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BadLink {
+    pub from: Name,
+    pub to: Name,
+    pub kind: BadLinkKind,
+}
+
+/// What is wrong with a [`BadLink`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum BadLinkKind {
+    /// `from` does not hear `to`.
+    OneWay,
+    /// It loses every control message.
+    TotalLoss,
 }
 
 /// Why the run ended.

@@ -1,5 +1,5 @@
-//! A scenario with its topology read and its events checked: nothing that starts from here is
-//! refused halfway.
+//! A scenario with its topology read and its events checked: no event is refused halfway through a
+//! run that starts from here.
 
 use crate::analysis::aloha;
 use crate::error::InputError;
@@ -22,6 +22,7 @@ pub struct Plan {
     pub(crate) input: Option<Vec<u8>>,
     pub(crate) format: Option<Format>,
     notes: Vec<String>,
+    warnings: Vec<String>,
     most_stations: usize,
 }
 
@@ -39,12 +40,13 @@ impl Plan {
 
         let mut events: VecDeque<_> = scenario.events.iter().enumerate().collect();
         events.make_contiguous().sort_by_key(|(_, event)| event.cycle);
-        let apply = |world: &mut World, (place, event): (usize, &Event)| {
-            world.apply(&event.change).map_err(|error| {
-                let change = event.change.to_string();
-                let key = change.split(' ').next().unwrap_or_default();
-                scenario.blame(&["events", &place.to_string(), key], error)
-            })
+        let at_event = |(place, event): (usize, &Event), error| {
+            let change = event.change.to_string();
+            let key = change.split(' ').next().unwrap_or_default();
+            scenario.blame(&["events", &place.to_string(), key], error)
+        };
+        let apply = |world: &mut World, event: (usize, &Event)| {
+            world.apply(&event.1.change).map_err(|error| at_event(event, error))
         };
         world.advance(Cycle(1));
         while let Some(event) = events.pop_front_if(|(_, event)| event.cycle.get() == 1) {
@@ -52,12 +54,20 @@ impl Plan {
         }
         notes.extend(world.commit().map_err(in_topology)?.caveat);
 
-        let mut most_stations = world.named();
+        let (mut most_stations, mut memory) = (world.named(), world.memory_wanted());
         if !events.is_empty() {
             let mut rehearsal = world.clone();
-            for &(place, event) in &events {
-                rehearsal.advance(Cycle(event.cycle.get()));
-                apply(&mut rehearsal, (place, event))?;
+            for together in events.make_contiguous().chunk_by(|a, b| a.1.cycle == b.1.cycle) {
+                let cycle = together[0].1.cycle;
+                rehearsal.advance(Cycle(cycle.get()));
+                together.iter().try_for_each(|&event| apply(&mut rehearsal, event))?;
+                if cycle > scenario.cycles {
+                    continue;
+                }
+                if let Some(&event) = together.iter().rfind(|(_, event)| event.change.may_link()) {
+                    rehearsal.check_limits().map_err(|error| at_event(event, error))?;
+                }
+                memory = memory.max(rehearsal.memory_wanted());
             }
             most_stations = rehearsal.named();
         }
@@ -69,7 +79,8 @@ impl Plan {
             world.settings_mut().probability = Some(Probability::clamped(best.probability));
         }
         let events = events.into_iter().map(|(_, event)| event.clone()).collect();
-        Ok(Self { scenario, world, events, input, format, notes, most_stations })
+        let warnings = memory.map(|wanted| world.short_memory(wanted)).into_iter().collect();
+        Ok(Self { scenario, world, events, input, format, notes, warnings, most_stations })
     }
 
     pub fn scenario(&self) -> &Scenario {
@@ -105,6 +116,11 @@ impl Plan {
     /// What was dropped, added or assumed, as short clauses.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// Why the run may mislead.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// All the stations that the scenario ever names. That many nodes are enough for it.

@@ -46,20 +46,38 @@ impl<const MIN: u32, const MAX: u32> Real<MIN, MAX> {
 /// A whole number from `MIN` to `MAX`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(transparent)]
-pub struct Count<const MIN: u32, const MAX: u32>(u32);
+pub struct Count<const MIN: u32, const MAX: u32> {
+    value: u32,
+    #[serde(skip)]
+    auto: bool,
+}
 
 impl<const MIN: u32, const MAX: u32> Count<MIN, MAX> {
     pub fn new(value: u32) -> Result<Self, OutOfRange> {
-        if (MIN..=MAX).contains(&value) { Ok(Self(value)) } else { Err(Self::refuse(value)) }
+        if (MIN..=MAX).contains(&value) {
+            Ok(Self::clamped(value))
+        } else {
+            Err(Self::refuse(value))
+        }
     }
 
     /// The nearest value in range.
     pub fn clamped(value: u32) -> Self {
-        Self(value.clamp(MIN, MAX))
+        Self { value: value.clamp(MIN, MAX), auto: false }
+    }
+
+    /// A setting that is left to slotmesh. It reads as `nominal`.
+    pub(crate) fn auto(nominal: u32) -> Self {
+        Self { auto: true, ..Self::clamped(nominal) }
+    }
+
+    /// Whether it is left to slotmesh, as `memory = "auto"` is. No number that is given ever is.
+    pub const fn is_auto(self) -> bool {
+        self.auto
     }
 
     pub const fn get(self) -> u32 {
-        self.0
+        self.value
     }
 
     fn refuse(given: impl ToString) -> OutOfRange {

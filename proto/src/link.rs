@@ -3,12 +3,16 @@
 
 use crate::bounded::{Probability, Real};
 use crate::chance::{Purpose, draw};
+use crate::ids::StationId;
 use serde::{Deserialize, Serialize};
 
 /// A reordered message is held back for two cycles, so that the next of its kind overtakes it.
 const REORDER_STEPS: u64 = 4;
 /// A duplicate comes a cycle after its original.
 const DUPLICATE_STEPS: u64 = 2;
+/// The chance, for each link and step, that a peer which is still there is forgotten. A million
+/// stations then run for thousands of cycles without that.
+const FALSE_TIMEOUT: f64 = 1e-12;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -23,6 +27,14 @@ pub struct LinkModel {
     pub jitter: Real<0, 1_000>,
     pub duplicate: Probability,
     pub reorder: Probability,
+}
+
+/// A station that can be heard.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Audible {
+    pub id: StationId,
+    /// Of this link and direction, on top of the link model's.
+    pub loss: Probability,
 }
 
 /// One message on one link.
@@ -59,9 +71,34 @@ impl LinkModel {
         steps.div_ceil(2) as u32
     }
 
-    /// `own_loss` is that of this link and direction, and adds to the model's.
+    /// The share of messages lost on a link that adds `own_loss` to the model's.
+    pub fn total_loss(&self, own_loss: Probability) -> f64 {
+        1.0 - (1.0 - self.loss.get()) * (1.0 - own_loss.get())
+    }
+
+    /// The cycles without a message after which a peer is surely gone, on a link that adds
+    /// `own_loss` to the model's. None if the link loses everything, so that silence says nothing.
+    pub fn memory(&self, own_loss: Probability) -> Option<u32> {
+        let lost = self.longest_burst(own_loss)?;
+        let shortest_delay = (2.0 * (self.delay.get() - self.jitter.get())) as u32 / 2;
+        Some(lost.saturating_add(1 + self.longest_delay() - shortest_delay))
+    }
+
+    /// The same where a peer is aged from when it sent, as it is when `memory` is a number.
+    pub fn memory_from_sending(&self, own_loss: Probability) -> Option<u32> {
+        Some(self.longest_burst(own_loss)?.saturating_add(1 + self.longest_delay()))
+    }
+
+    /// In cycles, but for a chance of [`FALSE_TIMEOUT`].
+    fn longest_burst(&self, own_loss: Probability) -> Option<u32> {
+        let loss = self.total_loss(own_loss);
+        let lost_again = loss.max(1.0 - 1.0 / self.burst.get());
+        let steps = || libm::log(FALSE_TIMEOUT) / libm::log(lost_again);
+        (loss < 1.0).then(|| if loss > 0.0 { (steps() / 2.0).ceil() as u32 } else { 0 })
+    }
+
     pub(crate) fn loses(&self, mut passage: Passage, own_loss: Probability) -> bool {
-        let loss = 1.0 - (1.0 - self.loss.get()) * (1.0 - own_loss.get());
+        let loss = self.total_loss(own_loss);
         if loss > 0.0 && loss < 1.0 {
             // Gilbert's two states without memory: at each step the link draws its state afresh
             // with a fixed chance, so look back to when it last did.
@@ -117,6 +154,19 @@ mod tests {
         assert!((rate - 0.2).abs() < 0.02 && (length - 8.0).abs() < 0.5, "{rate} {length}");
         assert!((measure(0.2, 1.0, 0.5).0 - 0.6).abs() < 0.01);
         assert_eq!((measure(0.0, 5.0, 0.0).0, measure(0.0, 5.0, 1.0).0), (0.0, 1.0));
+    }
+
+    #[test]
+    fn memory_outlasts_every_burst_and_is_short_on_a_clean_link() {
+        let none = Probability::default();
+        let mut model = LinkModel { delay: Real::clamped(20.0), ..Default::default() };
+        assert_eq!((model.memory(none), model.memory_from_sending(none)), (Some(1), Some(21)));
+        assert_eq!(model.memory(Real::clamped(1.0)), None);
+
+        (model.loss, model.burst) = (Real::clamped(0.2), Real::clamped(8.0));
+        let lost: Vec<bool> = passages().map(|passage| model.loses(passage, none)).collect();
+        let longest = lost.split(|&lost| !lost).map(<[bool]>::len).max().unwrap() as u32 / 2;
+        assert!(longest > 16 && (longest..4 * longest).contains(&model.memory(none).unwrap()));
     }
 
     #[test]

@@ -77,6 +77,25 @@ pub struct Digest {
     /// The largest crowd of a station in `specific`.
     pub specific_crowd: u32,
     pub note: Note,
+    /// Word of one-way links. On the wire they follow the digest, and only if there are any.
+    #[serde(skip)]
+    pub notices: Box<[Notice]>,
+}
+
+/// Tells a station whose receptions it can spoil at a listener that it cannot hear.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Notice {
+    /// The station that is heard one way.
+    pub to: StationId,
+    /// The station that hears it.
+    pub listener: StationId,
+    /// How many more stations may pass it on.
+    pub relays: u8,
+    /// Those that send to the listener.
+    pub senders: Arc<[Entry]>,
+    /// The largest crowd among them.
+    pub crowd: u32,
 }
 
 impl Beacon {
@@ -107,6 +126,12 @@ impl Digest {
             && same(&self.common, &other.common)
             && same(&self.specific, &other.specific)
             && self.silent == other.silent
+            && self.notices.len() == other.notices.len()
+            && self
+                .notices
+                .iter()
+                .zip(&other.notices)
+                .all(|(a, b)| (a.to, a.crowd) == (b.to, b.crowd) && same(&a.senders, &b.senders))
     }
 
     /// What the paper counts for the beacon and digest of one cycle: the bits of the sender's state
@@ -114,6 +139,8 @@ impl Digest {
     pub fn paper_bits(&self, channels: u32) -> u32 {
         let channel_bits = channels.next_power_of_two().ilog2();
         let heard = self.common.iter().chain(&self.specific).map(|entry| entry.state);
+        let passed_on = self.notices.iter().flat_map(|notice| notice.senders.iter());
+        let heard = heard.chain(passed_on.map(|entry| entry.state));
         let states = heard.chain(self.own.state).chain(self.own.state);
         states.map(|state| state.slot.resolution().bits() + channel_bits).sum()
     }

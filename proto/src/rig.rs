@@ -2,10 +2,10 @@
 //!
 //! The mask and the link model end here: the station learns its peers only by hearing them.
 
-use crate::bounded::Probability;
 use crate::chance;
 use crate::ids::{Cycle, StationId, Step};
-use crate::link::{LinkModel, Passage};
+use crate::link::{Audible, LinkModel, Passage};
+use crate::liveness::Liveness;
 use crate::message::{Message, Receivers};
 use crate::settings::Settings;
 use crate::slot::Resolution;
@@ -15,20 +15,26 @@ use crate::wire;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
-/// A station that can be heard.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Audible {
-    pub id: StationId,
-    /// Of this link and direction, on top of the link model's.
-    pub loss: Probability,
-}
-
 /// Something done to a station once.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Order {
     Scramble,
     Place(State),
+    ScrambleAndPlace(State),
+}
+
+impl Order {
+    /// The one order that does this and then `next`.
+    #[must_use]
+    pub fn then(self, next: Self) -> Self {
+        match (self, next) {
+            (Self::Scramble | Self::ScrambleAndPlace(_), Self::Place(state)) => {
+                Self::ScrambleAndPlace(state)
+            }
+            _ => next,
+        }
+    }
 }
 
 /// A station's place in the network. Each one replaces the last in full.
@@ -59,6 +65,12 @@ pub struct Report {
     pub bits: u32,
     /// Control overhead as UDP payload.
     pub bytes: u32,
+    /// Under `memory = "auto"`: the last cycle in which it sent or heard anything new, or still
+    /// remembered a peer that is gone.
+    pub news: Cycle,
+    /// Under `memory = "auto"`: the age of the oldest digest that it has of a station in its mask.
+    /// Links that lose everything are left out.
+    pub lag: u32,
 }
 
 /// What the link model did to the messages for one station in one cycle.
@@ -91,6 +103,11 @@ pub struct Rig {
     /// Whether the link model can lose a message, and whether it can hold one back.
     lossy: bool,
     prompt: bool,
+    liveness: Liveness,
+    /// Whether `liveness` has yet to follow the assignment.
+    reassigned: bool,
+    /// The messages of this cycle that have been handed over.
+    arrived: u32,
     cycle: Cycle,
     obeyed: Option<Cycle>,
     in_flight: Vec<InFlight>,
@@ -110,6 +127,9 @@ impl Rig {
             assignment: Assignment::default(),
             lossy: false,
             prompt: true,
+            liveness: Liveness::default(),
+            reassigned: true,
+            arrived: 0,
             cycle: Cycle(0),
             obeyed: None,
             in_flight: Vec::new(),
@@ -136,13 +156,17 @@ impl Rig {
         self.lossy = assignment.link.loss.get() > 0.0
             || assignment.mask.iter().any(|audible| audible.loss.get() > 0.0);
         self.prompt = assignment.link.is_prompt();
-        self.assignment = assignment;
+        (self.assignment, self.reassigned) = (assignment, true);
     }
 
     /// Opens `cycle`. Gives the beacon to send, unless the protocol sends none.
     pub fn begin(&mut self, cycle: Cycle) -> Option<&Message> {
         self.cycle = cycle;
-        self.carried = Carried::default();
+        (self.carried, self.arrived) = (Carried::default(), 0);
+        if std::mem::take(&mut self.reassigned) {
+            self.liveness.follow(cycle, &self.assignment.link, &self.assignment.mask);
+            self.report.news = cycle;
+        }
         if let Some((given, order)) = self.assignment.order
             && self.obeyed != Some(given)
         {
@@ -150,6 +174,10 @@ impl Rig {
             match order {
                 Order::Scramble => self.station.scramble(),
                 Order::Place(state) => self.station.place(state),
+                Order::ScrambleAndPlace(state) => {
+                    self.station.scramble();
+                    self.station.place(state);
+                }
             }
         }
         if self.report.holding != *self.station.holding() {
@@ -188,7 +216,11 @@ impl Rig {
         if self.speaks() {
             self.close(Step::Digest);
         }
-        self.station.decide();
+        if self.speaks() && self.station.settings().memory.is_auto() {
+            self.decide_and_age();
+        } else {
+            self.station.decide();
+        }
         self.report.content =
             self.station.is_content() && self.report.holding == *self.station.holding();
         self.carried
@@ -216,6 +248,7 @@ impl Rig {
         if self.lossy && !self.expects(from, sent, step) {
             return;
         }
+        self.arrived += u32::from(sent == self.cycle);
         if self.prompt {
             return deliver(&mut self.station, from.id, sent, message);
         }
@@ -238,6 +271,32 @@ impl Rig {
         }
     }
 
+    /// Also finds what a run needs in order to know that no news is left anywhere.
+    fn decide_and_age(&mut self) {
+        let (cycle, Assignment { link, mask, .. }) = (self.cycle, &self.assignment);
+        if self.arrived < self.carried.offered - self.carried.lost {
+            self.liveness.note_real_loss();
+        }
+        let peers = self.station.peers();
+        let all_heard = self.prompt && self.arrived == self.carried.offered;
+        let (mut known, mut lag) = (mask.len(), 0);
+        if !all_heard {
+            for from in mask {
+                let peer =
+                    peers.binary_search_by_key(&from.id, |peer| peer.id).map(|at| &peers[at]);
+                known -= usize::from(peer.is_err());
+                if link.total_loss(from.loss) < 1.0 {
+                    lag = lag.max(peer.map_or(cycle.0, |peer| peer.lag(cycle)));
+                }
+            }
+        }
+        if peers.len() > known || self.station.has_news() || self.liveness.is_held(cycle) {
+            self.report.news = cycle;
+        }
+        self.report.lag = lag;
+        self.station.decide_with(|peer| self.liveness.memory(cycle, link, mask, peer));
+    }
+
     fn speaks(&self) -> bool {
         self.station.settings().name.schedules()
     }
@@ -250,6 +309,7 @@ impl Rig {
     fn record(&mut self, message: Message) {
         let (step, bytes) = (message.step(), wire::size(&message));
         self.sent[step as usize] = Some((message, bytes));
+        self.report.news = self.cycle;
         self.report.bytes = self.sent.iter().flatten().map(|(_, bytes)| bytes).sum();
     }
 

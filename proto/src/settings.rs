@@ -50,8 +50,16 @@ pub enum ResolutionRule {
 pub struct Settings {
     pub name: Protocol,
     pub channels: Count<1, 64>,
-    /// The cycles for which a silent peer is remembered.
+    /// Whether a radio listens on one channel at a time, and not on all at once.
+    pub one_tuner: bool,
+    /// The cycles for which a peer is remembered after it sent its last message. By default it
+    /// [is `auto`](Count::is_auto): each link then gets what [its losses](crate::LinkModel::memory)
+    /// call for, counted from when the last message arrived.
+    #[serde(with = "crate::memory_setting")]
     pub memory: Count<1, 100_000>,
+    /// Whether stations know one-way links for what they are, and pass on word of them. Without it,
+    /// they do so unless `memory` is a number, as it is in scenarios that never had this key.
+    pub one_way: Option<bool>,
     pub resolution: ResolutionRule,
     /// Added to every state's votes when they are split.
     pub epsilon: Real<0, 1_000>,
@@ -81,12 +89,26 @@ pub struct Settings {
     pub probability: Option<Probability>,
 }
 
+impl Settings {
+    /// What [`one_way`](Self::one_way) comes to.
+    pub fn handles_one_way(&self) -> bool {
+        self.one_way.unwrap_or(self.memory.is_auto())
+    }
+
+    /// The channels on which one station can receive at the same time.
+    pub fn tuners(&self) -> u32 {
+        if self.one_tuner { 1 } else { self.channels.get() }
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {
             name: Protocol::default(),
             channels: Count::clamped(1),
-            memory: Count::clamped(16),
+            one_tuner: false,
+            memory: crate::memory_setting::auto(),
+            one_way: None,
             resolution: ResolutionRule::default(),
             epsilon: Real::clamped(0.01),
             strength: Real::clamped(1.0),

@@ -6,7 +6,7 @@ use std::process::Command;
 
 /// All but the counts of repairs, which only a real network has.
 #[track_caller]
-fn assert_same(mut run: Value, sim: &Value) {
+pub fn assert_same(mut run: Value, sim: &Value) {
     for repairs in ["resent", "replayed"] {
         run["messages"][repairs] = 0.into();
     }

@@ -13,16 +13,18 @@ pub struct Aloha {
 
 /// The best that one probability for all stations can do on this very graph.
 pub fn best(graph: &Graph, channels: u32) -> Aloha {
-    // Receptions, by the other senders that the receiver hears and by whether it sends itself.
+    // Receptions, by the others that spoil them on their own channel, and on any.
     let mut receptions = BTreeMap::new();
     for receiver in graph.stations() {
         let heard = graph.hears(receiver).iter().filter(|&&other| graph.sends(other)).count();
-        let key = (heard.saturating_sub(1), graph.sends(receiver));
-        *receptions.entry(key).or_insert(0) += graph.senders_to(receiver).count();
+        let wanted = graph.senders_to(receiver).count();
+        let on_any = if graph.has_one_tuner() { wanted.saturating_sub(1) } else { 0 };
+        let key = (heard.saturating_sub(1 + on_any), on_any + usize::from(graph.sends(receiver)));
+        *receptions.entry(key).or_insert(0) += wanted;
     }
     let at = |probability: f64| {
-        let sum = receptions.iter().fold(0.0, |sum, (&(others, sends), &count)| {
-            let listening = if sends { 1.0 - probability } else { 1.0 };
+        let sum = receptions.iter().fold(0.0, |sum, (&(others, on_any), &count)| {
+            let listening = libm::pow(1.0 - probability, on_any as f64);
             let quiet = libm::pow(1.0 - probability / f64::from(channels), others as f64);
             sum + count as f64 * probability * listening * quiet
         });

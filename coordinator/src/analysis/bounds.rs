@@ -7,7 +7,7 @@ use slotmesh_proto::{Bounds, Resolution};
 
 /// One for each of the graph's names. A station that does not send has 0 for both.
 pub fn resolutions(graph: &Graph, channels: u32) -> Vec<Bounds> {
-    let count = graph.names().len();
+    let (count, tuners) = (graph.names().len(), if graph.has_one_tuner() { 1 } else { channels });
     let each = |f: &(dyn Fn(u32) -> u32 + Sync)| parallel::map(count, |at| f(at as u32));
     let largest = |values: &[u32], among: &mut dyn Iterator<Item = u32>| {
         among.map(|station| values[station as usize]).max().unwrap_or(0)
@@ -43,7 +43,7 @@ pub fn resolutions(graph: &Graph, channels: u32) -> Vec<Bounds> {
         let size = near.fold(largest(&group_from, &mut receivers()), u32::max);
         let spoilt = largest(&crowd_received, &mut graph.heard_by(r).iter().copied().chain([r]));
         Bounds {
-            lower: Resolution::for_group(size, channels),
+            lower: Resolution::for_group(size, tuners),
             upper: Resolution::holding(spoilt.max(largest(&crowd_heard, &mut receivers()))),
         }
     })

@@ -64,7 +64,7 @@ fn first_fit(square: &Square<'_>, channels: u32) -> Vec<Option<Colour>> {
         let mut open = vec![all; rivals.count() as usize + 1];
         for rival in rivals.iter() {
             let Some(colour) = colours[rival as usize] else { continue };
-            let half_duplex = graph.sends_to(station, rival) || graph.sends_to(rival, station);
+            let half_duplex = graph.conflict_on_all_channels(station, rival);
             if let Some(open) = open.get_mut(colour.slot as usize) {
                 *open &= if half_duplex { 0 } else { !(1 << colour.channel.0) };
             }

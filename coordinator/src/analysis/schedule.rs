@@ -143,8 +143,7 @@ impl Board<'_> {
         for other in self.rivals.iter().chain([station]) {
             let half_duplex = self.channels == 1
                 || other == station
-                || graph.sends_to(station, other)
-                || graph.sends_to(other, station);
+                || graph.conflict_on_all_channels(station, other);
             let closed = |s: &State| (s.slot.span(), (!half_duplex).then_some(s.channel));
             self.busy.extend(self.held[other as usize].iter().map(closed));
         }

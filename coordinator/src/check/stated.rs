@@ -15,6 +15,7 @@ pub struct Stated {
     pub(super) path: PathBuf,
     seed: Option<u64>,
     channels: Option<Count<1, 64>>,
+    one_tuner: Option<bool>,
     pub(super) protocol: Option<Protocol>,
     cycles: Option<u32>,
     #[serde(default)]
@@ -39,10 +40,11 @@ impl Stated {
         Ok(Self { path: path.to_owned(), ..outcome::read(path)? })
     }
 
-    /// Gives `scenario` the seed, the length and the channels of the run, where the result has them.
+    /// Gives `scenario` the seed, the length, the channels and the tuners of the run, where the result has them.
     pub fn adjust(&self, scenario: &mut Scenario) {
         scenario.seed = self.seed.unwrap_or(scenario.seed);
         scenario.cycles = self.cycles.map_or(scenario.cycles, Count::clamped);
+        scenario.protocol.one_tuner = self.one_tuner.unwrap_or(scenario.protocol.one_tuner);
         scenario.protocol.channels = self.channels.unwrap_or(scenario.protocol.channels);
     }
 }

@@ -14,7 +14,8 @@ use std::sync::Arc;
 pub enum Cause {
     /// The receiver itself is sending.
     HalfDuplex,
-    /// A second station that the receiver hears is sending on the same channel.
+    /// A second station that the receiver hears is sending on the same channel, or, if the receiver
+    /// has one tuner, is sending to it on any.
     HiddenTerminal,
 }
 
@@ -178,13 +179,14 @@ impl Judge {
     pub(crate) fn collisions_at(&self, receiver: u32) -> impl Iterator<Item = Collision> {
         let parties = &self.verdicts[receiver as usize].parties;
         let wanted = move |station| self.graph.sends_to(station, receiver);
+        let one_tuner = self.graph.has_one_tuner();
         let senders = parties.iter().filter(move |&&(station, _)| wanted(station));
         senders.flat_map(move |&(sender, cause)| {
             let spoils = move |spoiler: u32| {
                 let meet = |a: &State| {
                     self.holdings[spoiler as usize].iter().any(|b| match cause {
-                        Cause::HalfDuplex => b.slot.overlaps(a.slot),
-                        Cause::HiddenTerminal => b.overlaps(*a),
+                        Cause::HiddenTerminal if !(one_tuner && wanted(spoiler)) => b.overlaps(*a),
+                        _ => b.slot.overlaps(a.slot),
                     })
                 };
                 let eligible = match cause {

@@ -1,9 +1,11 @@
 //! The reception rule at one receiver: v receives from u during an instant when v is in D(u), v is
-//! not sending on any channel, and no other station that v hears sends on u's channel.
+//! not sending on any channel, and no other station that v hears sends on u's channel. With one
+//! tuner, no other station may send to v at that instant on any channel.
 
 use super::Cause;
 use crate::graph::Graph;
 use slotmesh_proto::Holding;
+use std::cmp::Reverse;
 use std::ops::Range;
 
 #[derive(Debug, Default)]
@@ -42,6 +44,16 @@ impl Times {
         spans.for_each(|span| self.add(span));
     }
 
+    /// Where two or more of `spans` overlap. Each must lie inside any earlier one that it meets.
+    fn refill_with_overlaps<'a>(&mut self, spans: impl Iterator<Item = &'a Range<u32>>) {
+        let mut covered = 0;
+        self.refill(spans.filter(|span| {
+            let nested = span.start < covered;
+            covered = covered.max(span.end);
+            nested
+        }));
+    }
+
     /// How much of `span` they cover.
     fn cover(&self, span: &Range<u32>) -> u32 {
         let from = self.0.partition_point(|time| time.end <= span.start);
@@ -59,7 +71,9 @@ pub(super) struct Ear {
     /// On one channel: where two or more are heard, and where a wanted one is.
     crowded: Times,
     wanted: Times,
-    /// Crowded or sending.
+    /// With one tuner: where two or more send to it, on any channels.
+    contested: Times,
+    /// Crowded, contested or sending.
     deaf: Times,
 }
 
@@ -75,24 +89,21 @@ impl Ear {
         self.tune_in(graph, holdings, receiver);
         let mut verdict = Verdict::default();
         for channel in self.signals.chunk_by(|a, b| a.order >> 24 == b.order >> 24) {
-            let mut covered = 0;
-            let nested = channel.iter().map(|signal| &signal.span).filter(|span| {
-                let nested = span.start < covered;
-                covered = covered.max(span.end);
-                nested
-            });
-            self.crowded.refill(nested);
+            self.crowded.refill_with_overlaps(channel.iter().map(|signal| &signal.span));
             let mut deaf = &self.sending;
-            if !self.crowded.0.is_empty() {
+            if !(self.crowded.0.is_empty() && self.contested.0.is_empty()) {
                 self.wanted.refill(channel.iter().filter(|s| s.wanted).map(|signal| &signal.span));
                 self.spans.clear();
                 self.spans.extend(self.crowded.0.iter().chain(&self.sending.0).cloned());
+                self.spans.extend_from_slice(&self.contested.0);
                 self.spans.sort_unstable_by_key(|span| span.start);
                 self.deaf.refill(self.spans.iter());
                 deaf = &self.deaf;
             }
             for &Signal { ref span, sender, wanted, .. } in channel {
-                if self.crowded.cover(span) > 0 && (wanted || self.wanted.cover(span) > 0) {
+                let crowded =
+                    self.crowded.cover(span) > 0 && (wanted || self.wanted.cover(span) > 0);
+                if crowded || (wanted && self.contested.cover(span) > 0) {
                     verdict.parties.push((sender, Cause::HiddenTerminal));
                 }
                 if wanted {
@@ -132,5 +143,12 @@ impl Ear {
             }));
         }
         self.signals.sort_unstable_by_key(|signal| signal.order);
+
+        self.spans.clear();
+        if graph.has_one_tuner() {
+            self.spans.extend(self.signals.iter().filter(|it| it.wanted).map(|it| it.span.clone()));
+            self.spans.sort_unstable_by_key(|span| (span.start, Reverse(span.end)));
+        }
+        self.contested.refill_with_overlaps(self.spans.iter());
     }
 }

@@ -101,6 +101,12 @@ impl Change {
         }
         toml::from_str(toml).map_err(refuse)
     }
+
+    /// Whether it can add a station or a link.
+    pub(crate) fn may_link(&self) -> bool {
+        use Change::{Heal, Join, LinkUp, Move, OneWayUp};
+        matches!(self, LinkUp(_) | OneWayUp(_) | Join(_) | Move { .. } | Heal(_))
+    }
 }
 
 impl From<Name> for Arrival {

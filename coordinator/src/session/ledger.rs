@@ -18,6 +18,9 @@ pub(super) struct Standing {
     /// The last cycle in which its guaranteed slot changed.
     pub moved: Cycle,
     pub content: bool,
+    /// Its last news, and the cycle in which the oldest of its peers' digests was sent.
+    pub news: Cycle,
+    pub heard: Cycle,
     pub bits: u32,
     pub bytes: u32,
 }
@@ -39,6 +42,9 @@ pub(super) struct Ledger {
     /// The last cycle that every station's reports reach.
     pub vouched: Cycle,
     pub content: bool,
+    /// Whether each station has heard from each peer since the last news anywhere. All messages
+    /// then repeat for ever.
+    pub informed: bool,
     /// Sums over the cycles.
     pub throughput: f64,
     pub bits: u64,
@@ -59,6 +65,9 @@ struct Entries {
     gap: bool,
     /// The most cycles since a station last reported.
     silence: u32,
+    news: Cycle,
+    /// The age of the oldest digest.
+    lag: u32,
     bits: u64,
     bytes: u64,
 }
@@ -77,6 +86,7 @@ impl Ledger {
             still_since: Cycle(1),
             vouched: Cycle(0),
             content: false,
+            informed: false,
             throughput: 0.0,
             bits: 0,
             bytes: 0,
@@ -153,6 +163,7 @@ impl Ledger {
         }
         self.vouched = Cycle(cycle.0.saturating_sub(all.silence));
         self.content = !all.discontent;
+        self.informed = cycle.since(all.news) > all.lag;
         self.throughput += judge.throughput();
         self.bits += all.bits;
         self.bytes += all.bytes;
@@ -227,13 +238,17 @@ impl Entries {
         if joined == cycle {
             *standing = Standing { reported: Cycle(cycle.0 - 1), ..Standing::default() };
         }
-        if let Some(&Report { held_since, content, bits, bytes, .. }) = report {
+        if let Some(&Report { held_since, content, bits, bytes, news, lag, .. }) = report {
             self.gap |= cycle.since(standing.reported) > 1 && held_since > standing.reported;
-            *standing = Standing { reported: cycle, content, bits, bytes, ..*standing };
+            let heard = Cycle(cycle.0.saturating_sub(lag));
+            *standing =
+                Standing { reported: cycle, content, news, heard, bits, bytes, ..*standing };
         }
         self.unknown += usize::from(report.is_none());
         self.silence = self.silence.max(cycle.since(standing.reported));
         self.discontent |= !standing.content;
+        self.news = self.news.max(standing.news);
+        self.lag = self.lag.max(cycle.since(standing.heard));
         self.bits += u64::from(standing.bits);
         self.bytes += u64::from(standing.bytes);
     }
@@ -254,6 +269,7 @@ impl Entries {
         self.unknown += other.unknown;
         self.discontent |= other.discontent;
         self.gap |= other.gap;
+        (self.news, self.lag) = (self.news.max(other.news), self.lag.max(other.lag));
         self.silence = self.silence.max(other.silence);
         self.bits += other.bits;
         self.bytes += other.bytes;

@@ -1,5 +1,6 @@
 //! One run, on either engine: applies events, has each cycle judged, and decides when it is over.
 
+mod bad_links;
 mod boundary;
 mod control;
 mod ledger;
@@ -189,9 +190,13 @@ impl Session<'_, '_> {
     /// Whether nothing will change until the next event.
     fn is_calm(&self) -> bool {
         let (ledger, Timeline { world, scenario, disturbed, .. }) = (&self.ledger, &self.timeline);
-        // Stations learn of a loss only when they forget, and then tell their peers.
-        let forgotten =
-            disturbed.map_or(0, |at| at.0.saturating_add(world.settings().memory.get()));
+        let memory = world.settings().memory;
+        if memory.is_auto() && !ledger.informed {
+            return false;
+        }
+        // Stations learn that a peer is gone only when they forget it. Under `auto` they report that.
+        let memory = if memory.is_auto() { 0 } else { memory.get() };
+        let forgotten = disturbed.map_or(0, |at| at.0.saturating_add(memory));
         let since = ledger.still_since.max(ledger.clear_since).max(Cycle(forgotten));
         let wait = scenario.settle.get() + 2 * world.link_model().longest_delay();
         ledger.judge.colliding() == 0 && ledger.content && ledger.vouched.since(since) >= wait

@@ -60,7 +60,11 @@ impl Timeline {
     }
 
     pub fn improvise(&mut self, change: Change) -> Result<(), InputError> {
+        let was_enough = self.world.memory_wanted().is_none();
         self.world.apply(&change)?;
+        if let Some(wanted) = self.world.memory_wanted().filter(|_| was_enough) {
+            tracing::warn!("cycle {}: {}", self.cycle, self.world.short_memory(wanted));
+        }
         self.applied.push(Event::new(self.cycle.0, change));
         self.improvised = true;
         Ok(())

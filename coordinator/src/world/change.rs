@@ -225,7 +225,11 @@ impl World {
     }
 
     fn order(&mut self, stations: Vec<u32>, order: Order) {
-        self.orders.extend(stations.iter().map(|&station| (station, (self.cycle, order))));
+        for &station in &stations {
+            let earlier = self.orders.get(&station).filter(|&&(cycle, _)| cycle == self.cycle);
+            let order = earlier.map_or(order, |(_, earlier)| earlier.then(order));
+            self.orders.insert(station, (self.cycle, order));
+        }
         self.touched.extend(stations);
     }
 }

@@ -9,6 +9,19 @@ use slotmesh_proto::chance::{Purpose, draw};
 use std::borrow::Cow;
 
 impl World {
+    /// Refuses a network that the changes since the last commit have taken beyond the limits.
+    pub(crate) fn check_limits(&self) -> Result<(), InputError> {
+        if self.names.len() > limits::STATIONS {
+            return Err(limits::exceeded(limits::STATIONS, "stations", "let fewer join"));
+        }
+        // No smaller network can pass a limit.
+        if self.rewired && self.names.len() > limits::PEERS {
+            self.build_graph().map(drop)
+        } else {
+            Ok(())
+        }
+    }
+
     pub(super) fn build_graph(&self) -> Result<Graph, InputError> {
         let count = self.names.len();
         let present: Vec<bool> = self.joined.iter().map(Option::is_some).collect();
@@ -42,7 +55,7 @@ impl World {
         if self.multicast.is_some() || !self.listed_receivers.is_empty() {
             graph = graph.multicasting(|from, to| self.wants(from, to));
         }
-        Ok(graph)
+        Ok(if self.settings.one_tuner { graph.with_one_tuner() } else { graph })
     }
 
     fn base_pairs(&self) -> Result<Cow<'_, [Pair]>, InputError> {

@@ -3,6 +3,7 @@
 mod change;
 mod cliques;
 mod links;
+mod loss;
 mod motion;
 
 use crate::error::InputError;
@@ -176,7 +177,8 @@ impl World {
         assignment.order = self.orders.get(&station).copied();
         // A station with one-way links alone must not claim a slot that it will never use.
         let one_way_only = !graph.sends(station) && !graph.heard_by(station).is_empty();
-        if graph.is_multicast() || one_way_only {
+        let one_way = self.settings.handles_one_way() && graph.has_one_way_link(station);
+        if graph.is_multicast() || one_way_only || one_way {
             let receivers = graph.receivers(station).iter().copied();
             assignment.receivers = Receivers::Only(receivers.map(StationId).collect());
         }

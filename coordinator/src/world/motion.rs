@@ -72,6 +72,11 @@ impl Course {
         self.moves
     }
 
+    /// The measured delivery ratios that are yet to apply.
+    pub fn ratios(&self) -> impl Iterator<Item = f64> {
+        self.deliveries.iter().map(|delivery| delivery.ratio)
+    }
+
     pub fn pin(&mut self, station: u32) {
         self.pinned.insert(station);
     }

@@ -147,3 +147,21 @@ fn a_trace_plays_at_the_pace_of_its_setting() {
     assert_eq!(cycles.iter().find(|cycle| cycle.links == 1).unwrap().cycle, 41);
     assert_settled_within_bounds(&outcome);
 }
+
+#[test]
+fn a_station_that_is_scrambled_and_placed_in_one_cycle_is_both() {
+    let (scramble, place) = (
+        "{ cycle = 90, scramble = 'a' }",
+        "{ cycle = 90, place = { station = 'a', slot = '011' } }",
+    );
+    // Nothing arrives in that cycle, so the digest shows what the station still remembers.
+    let head = format!("cycles = 90\n{PAIRS}");
+    let after = |events: &[&str]| {
+        let a =
+            station(&run(&head, &[&["{ cycle = 90, loss = 1 }"], events].concat()), "a").clone();
+        (a.slots[0].slot.to_string(), a.paper_bits)
+    };
+    assert_eq!(after(&[place]), ("011".into(), 7));
+    assert_eq!(after(&[scramble, place]), ("011".into(), 6));
+    assert_eq!(after(&[place, scramble]), after(&[scramble]));
+}

@@ -17,10 +17,11 @@ const FINEST: u32 = 4;
 fn graph() -> impl Strategy<Value = Arc<Graph>> {
     let arcs = vec((0..STATIONS, 1..STATIONS, 0..5), 0..24);
     let multicast = prop::option::of(prop::sample::select(vec![0.3, 0.7, 1.0]));
-    (arcs, multicast, prop::option::of(0..STATIONS), any::<u32>()).prop_map(
-        |(arcs, q, gone, seed)| {
+    (arcs, multicast, prop::option::of(0..STATIONS), any::<u32>(), any::<bool>()).prop_map(
+        |(arcs, q, gone, seed, one_tuner)| {
             let mut toml =
                 format!("seed = {seed}\ntopology.stations = [0, 1, 2, 3, 4, 5, 6, 7, 8]\n");
+            writeln!(toml, "protocol.one_tuner = {one_tuner}").unwrap();
             q.iter().for_each(|q| writeln!(toml, "traffic.multicast = {q:?}").unwrap());
             for (a, step, kind) in arcs {
                 let key = if kind == 0 { "one_way_up" } else { "link_up" };
@@ -62,7 +63,11 @@ fn brute_force(graph: &Graph, holdings: &[Holding]) -> (Spoilt, Vec<f64>) {
         for sender in (0..STATIONS).filter(|&sender| channel(sender).is_some()) {
             for &receiver in graph.receivers(sender) {
                 let others = graph.hears(receiver).iter().copied().filter(|&other| other != sender);
-                let hidden = others.filter(|&other| channel(other) == channel(sender));
+                let takes_tuner = |other| graph.has_one_tuner() && graph.sends_to(other, receiver);
+                let hidden = others.filter(|&other| {
+                    channel(other) == channel(sender)
+                        || (channel(other).is_some() && takes_tuner(other))
+                });
                 let mut spoilers: Vec<_> =
                     hidden.map(|other| (other, Cause::HiddenTerminal)).collect();
                 spoilers.extend(channel(receiver).map(|_| (receiver, Cause::HalfDuplex)));

@@ -4,6 +4,9 @@ mod changes;
 mod convergence;
 mod impairment;
 mod judge;
+mod memory;
+mod one_tuner;
+mod one_way;
 mod refusals;
 mod stability;
 

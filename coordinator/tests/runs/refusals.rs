@@ -40,6 +40,8 @@ fn a_value_out_of_range_gets_the_range() {
     refused("[protocol]\nchannels = 1.5", 2, "whole number");
     refused("[protocol]\ngamma = 0.5", 2, "from 1 to 1000");
     refused("[protocol]\nepsilon = nan", 2, "NaN is out of range");
+    refused("[protocol]\nmemory = 0", 2, "from 1 to 100000");
+    refused("[protocol]\nmemory = 'long'", 2, "\"auto\" or a whole number");
     refused("[link]\nloss = -0.1", 2, "from 0 to 1");
     refused("cycles = 0", 1, "out of range");
     refused("cycle_time = '50'", 1, "such as 50ms");
@@ -84,6 +86,15 @@ fn an_event_is_rehearsed_at_load() {
     refused(&format!("{LINE}[[events]]\ncycle = 9\nleave = 'b'\nheal = true"), 3, "one change");
     refused(&format!("{LINE}[traffic.receivers]\nb = []\nc = ['alpha']"), 5, "not a peer");
     refused(&format!("{LINE}[motion]\nspeed = 1"), 3, "need still positions");
+}
+
+#[test]
+fn an_event_that_passes_a_limit_is_refused_at_load() {
+    let star = "[topology]\nstar.leaves = 2000\n[[events]]\ncycle = 3\n";
+    let join = format!("{star}join = {{ station = 'n', peers = [0] }}");
+    refused(&join, 5, "limit of 2000 peers at station `0`");
+    crate::plan(&format!("{join}\n[[events]]\ncycle = 3\nleave = 1"));
+    crate::plan(&format!("cycles = 2\n{join}"));
 }
 
 #[test]

@@ -55,6 +55,7 @@ struct Air {
     sending: Cells,
     receiving: Cells,
     lanes: Vec<Lane>,
+    one_tuner: bool,
 }
 
 impl Air {
@@ -75,6 +76,7 @@ impl Air {
         let lane = &self.lanes[party.lane];
         match party.role {
             Role::Itself => self.receiving,
+            Role::Wanted if self.one_tuner => self.sending | self.receiving | lane.unwanted,
             Role::Wanted => self.sending | lane.wanted | lane.unwanted,
             Role::Unwanted | Role::Deaf => lane.wanted,
         }
@@ -94,13 +96,14 @@ pub(super) fn rule(view: &View<'_>) -> Ruling {
         granted: verdict.granted,
     });
     let deferred = bidders.map(|(party, verdict)| (party.id, verdict.deferred));
-    // A peer that has a channel to itself knows what is held on it.
+    // A peer that has a channel to itself knows what is held on it. With one tuner the others must too.
     let shared = |&(at, _): &(usize, Lane)| {
-        parties
-            .iter()
-            .filter(|party| party.lane == at && party.role != Role::Itself)
-            .nth(1)
-            .is_some()
+        view.settings.one_tuner
+            || parties
+                .iter()
+                .filter(|party| party.lane == at && party.role != Role::Itself)
+                .nth(1)
+                .is_some()
     };
     Ruling {
         demand: demand(&parties),
@@ -138,7 +141,8 @@ fn parties<'a>(view: &View<'a>) -> (Vec<Party<'a>>, Air) {
     if let Some(own) = party(view.id, Role::Itself, view.beacon, None) {
         parties.insert(parties.partition_point(|party| party.id < own.id), own);
     }
-    (parties, Air { sending: Cells::NONE, receiving: Cells::NONE, lanes })
+    let one_tuner = view.settings.one_tuner;
+    (parties, Air { sending: Cells::NONE, receiving: Cells::NONE, lanes, one_tuner })
 }
 
 /// What is held, and who must give up what: to noise, to an urgent bid, or to a lower id.

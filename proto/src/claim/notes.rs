@@ -25,7 +25,7 @@ pub struct Stake {
 /// In a digest: how the sender's air is used, and what it says to the stakes that it heard.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Ruling {
-    /// The channels that two or more of its peers use.
+    /// The channels that two or more of its peers use, or with one tuner all that are used.
     pub(super) lanes: Box<[Lane]>,
     /// For each cell, how many in earshot wish for it.
     pub(super) demand: Marks,

@@ -36,6 +36,9 @@ impl Outlook {
             if receives {
                 outlook.busy |= lane.unwanted;
                 outlook.noise |= lane.noise;
+                for ruling in ruling.iter().filter(|_| view.settings.one_tuner) {
+                    ruling.lanes.iter().for_each(|lane| outlook.busy |= lane.wanted);
+                }
             }
             if peer.beacon.state.is_some() && (receives || peer.beacon.receivers.contains(view.id))
             {

@@ -182,6 +182,7 @@ impl Forger {
             note: self.note(true),
         };
         Digest {
+            notices: Box::default(),
             own: Arc::new(own),
             common: self.list(entry),
             specific: self.list(entry),

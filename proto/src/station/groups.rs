@@ -17,6 +17,8 @@ pub(crate) struct Voter<'a> {
     /// The centre, when that is a peer and a member.
     centre: Option<Entry>,
     members: [&'a [Entry]; 2],
+    /// Whether the first of `members` share a tuner with the deciding station.
+    one_tuner: bool,
 }
 
 impl Voter<'_> {
@@ -24,9 +26,10 @@ impl Voter<'_> {
     pub fn others(&self) -> impl Iterator<Item = Rival> {
         let rival =
             |entry: &Entry, half_duplex| Rival { id: entry.id, state: entry.state, half_duplex };
-        let members = self.members[0].iter().chain(self.members[1]);
-        let members = members.filter(|entry| entry.id != self.decider);
-        members.map(move |e| rival(e, false)).chain(self.centre.iter().map(move |e| rival(e, true)))
+        let members = self.members[0].iter().map(move |entry| rival(entry, self.one_tuner));
+        let members = members.chain(self.members[1].iter().map(move |entry| rival(entry, false)));
+        let members = members.filter(|member| member.id != self.decider);
+        members.chain(self.centre.iter().map(move |entry| rival(entry, true)))
     }
 
     /// Whether a member clashes with the deciding station's state.
@@ -47,18 +50,21 @@ impl Peer {
 
 impl View<'_> {
     pub fn for_each_voter(&self, mut visit: impl FnMut(Voter<'_>)) {
-        let mut cast = |weight, around_self, centre, members: [&[Entry]; 2]| {
+        // `at` is the peer whose senders are the first members.
+        let mut cast = |weight, around_self, centre, at: Option<&Peer>, members: [&[Entry]; 2]| {
+            let one_tuner = at.is_some_and(|peer| self.shares_tuner_of(peer));
             if weight > 0 {
-                visit(Voter { weight, around_self, decider: self.id, centre, members });
+                visit(Voter { weight, around_self, decider: self.id, centre, members, one_tuner });
             }
         };
-        let digests = self.peers.iter().filter_map(|peer| Some((peer, peer.digest.as_deref()?)));
+        self.notices().for_each(|notice| cast(1, false, None, None, [&notice.senders, &[]]));
+        let digests = self.peers.iter().filter_map(|peer| Some((peer, self.digest_of(peer)?)));
         if *self.receivers == Receivers::All {
             // Protocol 1: the neighbourhood of this station, and that of each peer.
             let heard: Vec<Entry> = self.peers.iter().filter_map(Peer::entry).collect();
-            cast(1, true, None, [&heard, &[]]);
+            cast(1, true, None, None, [&heard, &[]]);
             for (peer, digest) in digests {
-                cast(1, false, peer.entry(), [&digest.common, &digest.specific]);
+                cast(1, false, peer.entry(), Some(peer), [&digest.common, &digest.specific]);
             }
             return;
         }
@@ -70,11 +76,11 @@ impl View<'_> {
         let mut plain = 0;
         for peer in self.peers.iter().filter(|peer| self.receivers.contains(peer.id)) {
             match peer.entry().filter(|_| !sends_here(&peer)) {
-                Some(entry) => cast(1, true, None, [&common, &[entry]]),
+                Some(entry) => cast(1, true, None, None, [&common, &[entry]]),
                 None => plain += 1,
             }
         }
-        cast(plain, true, None, [&common, &[]]);
+        cast(plain, true, None, None, [&common, &[]]);
         // Then the link from each peer to us, and every other link from each of our receivers.
         for (peer, digest) in digests {
             let centre = |to| peer.entry().filter(|_| peer.beacon.receivers.contains(to));
@@ -85,11 +91,11 @@ impl View<'_> {
                     links[usize::from(centre(to).is_some())] += 1;
                 }
                 for &to in digest.specific.iter().filter(|to| to.id != self.id) {
-                    cast(1, false, centre(to.id), [&digest.common, &[to]]);
+                    cast(1, false, centre(to.id), Some(peer), [&digest.common, &[to]]);
                 }
             }
-            cast(links[0], false, None, [&digest.common, &[]]);
-            cast(links[1], false, peer.entry(), [&digest.common, &[]]);
+            cast(links[0], false, None, Some(peer), [&digest.common, &[]]);
+            cast(links[1], false, peer.entry(), Some(peer), [&digest.common, &[]]);
         }
     }
 }

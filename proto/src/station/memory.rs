@@ -4,6 +4,9 @@ use crate::ids::{Cycle, StationId};
 use crate::message::{Beacon, Digest};
 use std::sync::Arc;
 
+/// The silence at which a peer is forgotten.
+const GONE: u32 = 1 << 30;
+
 #[derive(Debug, Clone)]
 pub(crate) struct Peer {
     pub id: StationId,
@@ -11,6 +14,9 @@ pub(crate) struct Peer {
     pub digest: Option<Arc<Digest>>,
     beacon_sent: Cycle,
     digest_sent: Cycle,
+    /// Each silent cycle adds one part in that cycle's memory, so that losses under a bad link do
+    /// not count against a peer when the link gets better. None if it was heard in this cycle.
+    silence: Option<u32>,
 }
 
 impl Peer {
@@ -63,8 +69,22 @@ impl Memory {
 
     /// Drops the peers that said nothing in the `span` cycles before `now`.
     pub fn forget(&mut self, now: Cycle, span: u32) {
+        self.retain(|peer| now.since(peer.beacon_sent) <= span);
+    }
+
+    /// Ends a cycle, and drops the peers from which nothing has arrived for their `memory`.
+    pub fn age(&mut self, memory: impl Fn(StationId) -> Option<u32>) {
+        self.retain(|peer| {
+            let part = || memory(peer.id).map_or(0, |cycles| GONE.div_ceil(cycles.max(1)));
+            let silence = peer.silence.map_or(0, |silence| silence + part());
+            peer.silence = Some(silence);
+            silence < GONE
+        });
+    }
+
+    fn retain(&mut self, keep: impl FnMut(&mut Peer) -> bool) {
         let known = self.peers.len();
-        self.peers.retain(|peer| now.since(peer.beacon_sent) <= span);
+        self.peers.retain_mut(keep);
         if self.peers.len() < known {
             self.news.beacon(false);
         }
@@ -76,15 +96,16 @@ impl Memory {
             _ => self.peers.binary_search_by_key(&from, |peer| peer.id),
         };
         let at = found.unwrap_or_else(|at| {
-            let (beacon, never) = (beacon.clone(), Cycle(0));
+            let (beacon, beacon_sent, digest_sent) = (beacon.clone(), sent, Cycle(0));
             let peer =
-                Peer { id: from, beacon, digest: None, beacon_sent: sent, digest_sent: never };
+                Peer { id: from, beacon, digest: None, beacon_sent, digest_sent, silence: None };
             self.peers.insert(at, peer);
             self.news.beacon(false);
             at
         });
         self.cursor = if at + 1 < self.peers.len() { at + 1 } else { 0 };
         let peer = &mut self.peers[at];
+        peer.silence = None;
         if sent > peer.beacon_sent {
             peer.beacon_sent = sent;
             if !Arc::ptr_eq(&peer.beacon, beacon) {
@@ -107,7 +128,10 @@ impl Memory {
                 if old.as_ref() != Some(digest) {
                     let same_shape = old.as_ref().is_some_and(|old| old.same_shape(digest));
                     // A digest's note depends on whom the peers hear, and on their one-way links.
-                    let noisy = old.iter().chain([digest]).any(|it| it.note.reports_noise());
+                    let noisy = old
+                        .iter()
+                        .chain([digest])
+                        .any(|it| it.note.reports_noise() || !it.notices.is_empty());
                     self.news.beacons |= !same_shape || noisy;
                     self.news.digest(same_shape);
                 }

@@ -2,6 +2,7 @@
 
 mod groups;
 mod memory;
+mod one_way;
 mod view;
 
 pub(crate) use groups::Voter;
@@ -15,7 +16,7 @@ use crate::policy::{self, Policy};
 use crate::settings::Settings;
 use crate::slot::{Resolution, Slot};
 use crate::state::{Holding, State};
-use memory::Memory;
+use memory::{Memory, Peer};
 use std::sync::Arc;
 use view::Survey;
 
@@ -110,7 +111,9 @@ impl Station {
     /// Step 1: opens `cycle`, and says what to send.
     pub fn beacon(&mut self, cycle: Cycle) -> &Arc<Beacon> {
         self.cycle = cycle;
-        self.memory.forget(cycle, self.settings.memory.get());
+        if !self.settings.memory.is_auto() {
+            self.memory.forget(cycle, self.settings.memory.get());
+        }
         let beacon = Beacon {
             state: self.holding().guaranteed(),
             receivers: self.receivers.clone(),
@@ -151,6 +154,12 @@ impl Station {
 
     /// Step 3: chooses the holding of the next cycle.
     pub fn decide(&mut self) {
+        let nominal = self.settings.memory.get();
+        self.decide_with(|_| Some(nominal));
+    }
+
+    /// The same, where `memory` says what `auto` comes to for each peer.
+    pub(crate) fn decide_with(&mut self, memory: impl Fn(StationId) -> Option<u32>) {
         let before = self.survey;
         if std::mem::take(&mut self.memory.news.shape) {
             self.survey = self.view().survey();
@@ -172,6 +181,19 @@ impl Station {
         if !self.receivers.is_empty() {
             self.policy.decide(&view, &mut self.chance);
         }
+        if self.settings.memory.is_auto() {
+            self.memory.age(memory);
+        }
+    }
+
+    /// Whether anything that it has sent or heard since it last decided is new.
+    pub(crate) fn has_news(&self) -> bool {
+        self.memory.news.anything
+    }
+
+    /// Those that it remembers, by id.
+    pub(crate) fn peers(&self) -> &[Peer] {
+        self.memory.peers()
     }
 
     pub(crate) fn view(&self) -> View<'_> {
@@ -200,6 +222,7 @@ impl Station {
             common_crowd: 0,
             specific_crowd: 0,
             note: self.policy.digest_note(&self.view()),
+            notices: Box::default(),
         };
         for peer in self.memory.peers() {
             let Some(state) = peer.beacon.state else {
@@ -213,6 +236,9 @@ impl Station {
             };
             set.push(Entry { id: peer.id, state });
             *crowd = peer.beacon.crowd.max(*crowd);
+        }
+        if self.settings.handles_one_way() {
+            digest.notices = one_way::notices(self.id, self.memory.peers(), &digest);
         }
         digest
     }

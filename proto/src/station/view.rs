@@ -3,7 +3,7 @@
 use super::memory::Peer;
 use crate::chance;
 use crate::ids::{Cycle, StationId};
-use crate::message::{Beacon, Digest, Entry, Receivers};
+use crate::message::{Beacon, Digest, Entry, Notice, Receivers};
 use crate::settings::Settings;
 use crate::slot::{Resolution, Slot};
 use crate::state::{Channel, State};
@@ -51,7 +51,8 @@ pub(crate) struct View<'a> {
 pub(crate) struct Rival {
     pub id: StationId,
     pub state: State,
-    /// One of the two listens to the other, so another channel is no way out.
+    /// Another channel is no way out: one of the two listens to the other, or they share a receiver
+    /// that has one tuner.
     pub half_duplex: bool,
 }
 
@@ -68,25 +69,43 @@ impl View<'_> {
         self.receivers.contains(peer.id) || peer.beacon.receivers.contains(self.id)
     }
 
+    /// The digest of `peer`, unless that is known to be heard one way: this station then spoils
+    /// nothing there.
+    pub(super) fn digest_of<'p>(&self, peer: &'p Peer) -> Option<&'p Digest> {
+        peer.digest.as_deref().filter(|digest| {
+            self.converses_with(peer) || !self.settings.handles_one_way() || digest.names(self.id)
+        })
+    }
+
+    /// Those for this station.
+    pub(super) fn notices(&self) -> impl Iterator<Item = &Notice> {
+        let digests = self.peers.iter().filter_map(|peer| peer.digest.as_deref());
+        digests.flat_map(|digest| &digest.notices).filter(|notice| notice.to == self.id)
+    }
+
+    /// Whether all that send to `peer` share its one tuner with this station.
+    pub(super) fn shares_tuner_of(&self, peer: &Peer) -> bool {
+        self.settings.one_tuner && self.receivers.contains(peer.id)
+    }
+
     /// Every rival, once for each message that names it. Under broadcast they are the stations
     /// within two hops.
     pub fn rivals(&self) -> impl Iterator<Item = Rival> {
-        self.peers.iter().flat_map(move |peer| {
+        let rival = |half_duplex| move |&Entry { id, state }| Rival { id, state, half_duplex };
+        let told = self.notices().flat_map(|notice| notice.senders.iter()).map(rival(false));
+        let heard = self.peers.iter().flat_map(move |peer| {
             let state = peer.beacon.state.filter(|_| self.converses_with(peer));
             let near = state.map(|state| Rival { id: peer.id, state, half_duplex: true });
             // We spoil whoever sends to the peer. If we send to it too, all its peers spoil us.
-            let (common, specific): (&[Entry], &[Entry]) = match &peer.digest {
+            let (common, specific): (&[Entry], &[Entry]) = match self.digest_of(peer) {
                 Some(d) if self.receivers.contains(peer.id) => (&d.common, &d.specific),
                 Some(d) => (&d.common, &[]),
                 None => (&[], &[]),
             };
-            let far = common.iter().chain(specific).filter(move |entry| entry.id != self.id);
-            near.into_iter().chain(far.map(|&Entry { id, state }| Rival {
-                id,
-                state,
-                half_duplex: false,
-            }))
-        })
+            let common = common.iter().map(rival(self.shares_tuner_of(peer)));
+            near.into_iter().chain(common).chain(specific.iter().map(rival(false)))
+        });
+        heard.chain(told).filter(|rival| rival.id != self.id)
     }
 
     /// The states at `resolution` that clash with no rival.
@@ -119,10 +138,10 @@ impl View<'_> {
         rivals.dedup();
         let crowd = rivals.len() as u32 + 1;
 
-        let mut largest_crowd = crowd;
+        let mut largest_crowd = self.notices().map(|notice| notice.crowd).fold(crowd, u32::max);
         for peer in self.peers {
             let near = if self.converses_with(peer) { peer.beacon.crowd } else { 0 };
-            let far = peer.digest.as_ref().map_or(0, |digest| {
+            let far = self.digest_of(peer).map_or(0, |digest| {
                 let specific = self.receivers.contains(peer.id).then_some(digest.specific_crowd);
                 digest.common_crowd.max(specific.unwrap_or(0))
             });
@@ -133,7 +152,7 @@ impl View<'_> {
 
         Survey {
             bounds: Bounds {
-                lower: Resolution::for_group(largest_group, self.settings.channels.get()),
+                lower: Resolution::for_group(largest_group, self.settings.tuners()),
                 upper: Resolution::holding(largest_crowd),
             },
             crowd,

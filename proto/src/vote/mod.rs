@@ -95,7 +95,10 @@ impl Vote {
         if settings.coin && chance.coin() {
             // Twins part only if this one hears of the other's move before it flips again.
             let lag = view.peers.iter().map(|peer| peer.lag(view.cycle)).min().unwrap_or(0);
-            self.yielding = WAIT * lag.min(settings.memory.get());
+            let heard = view.peers.iter().any(|peer| peer.digest.is_some());
+            let longest =
+                if settings.memory.is_auto() && heard { lag } else { settings.memory.get() };
+            self.yielding = WAIT.saturating_mul(lag.min(longest));
             return None;
         }
         self.troubled = 0;

@@ -5,6 +5,8 @@ use super::packet::Packet;
 use bincode::config::Config;
 use bincode::enc::write::SizeWriter;
 use serde::Serialize;
+use serde::de::DeserializeOwned;
+use std::sync::Arc;
 
 /// bincode counts decoded width, where a one-byte length is eight.
 const DECODE_LIMIT: usize = 4 << 20;
@@ -16,7 +18,16 @@ fn config() -> impl Config {
 /// The first byte is the packet's kind.
 pub(super) fn encode(packet: &Packet, bytes: &mut Vec<u8>) {
     bytes.clear();
-    bincode::serde::encode_into_std_write(packet, bytes, config())
+    append(packet, bytes);
+    if let Packet::Digest(digest) = packet
+        && !digest.notices.is_empty()
+    {
+        append(&digest.notices, bytes);
+    }
+}
+
+fn append(value: &impl Serialize, bytes: &mut Vec<u8>) {
+    bincode::serde::encode_into_std_write(value, bytes, config())
         .expect("packets hold nothing that bincode cannot write");
 }
 
@@ -27,10 +38,18 @@ pub(super) fn size(value: &impl Serialize) -> usize {
     writer.bytes_written
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<Packet, Reject> {
-    match bincode::serde::decode_from_slice(bytes, config()) {
-        Ok((packet, used)) if used == bytes.len() => Ok(packet),
-        Ok(_) => Err(Reject::Shape("bytes follow the packet")),
-        Err(_) => Err(Reject::Shape("the body is no packet of its kind")),
+pub(super) fn decode(mut bytes: &[u8]) -> Result<Packet, Reject> {
+    let mut packet = take(&mut bytes)?;
+    // No notices are written as no bytes, so an empty list is one byte too many.
+    if let (Packet::Digest(digest), [1..=u8::MAX, ..]) = (&mut packet, bytes) {
+        Arc::make_mut(digest).notices = take(&mut bytes)?;
     }
+    if bytes.is_empty() { Ok(packet) } else { Err(Reject::Shape("bytes follow the packet")) }
+}
+
+fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<T, Reject> {
+    let (value, used) = bincode::serde::decode_from_slice(bytes, config())
+        .map_err(|_| Reject::Shape("the body is no packet of its kind"))?;
+    *bytes = &bytes[used..];
+    Ok(value)
 }

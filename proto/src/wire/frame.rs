@@ -10,7 +10,7 @@ use crate::ids::{Cycle, StationId};
 use serde::{Deserialize, Serialize};
 
 const MAGIC: [u8; 4] = *b"SMSH";
-pub const VERSION: u8 = 1;
+pub const VERSION: u8 = 2;
 /// Fits every path that carries IPv6, tunnels included.
 pub const MAX_DATAGRAM: usize = 1_200;
 const HEADER: usize = 28;

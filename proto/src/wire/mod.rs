@@ -68,7 +68,8 @@ impl Outlet {
 pub(crate) fn size(message: &Message) -> u32 {
     let body = match message {
         Message::Beacon(beacon) => codec::size(beacon),
-        Message::Digest(digest) => codec::size(digest),
+        Message::Digest(digest) if digest.notices.is_empty() => codec::size(digest),
+        Message::Digest(digest) => codec::size(&(digest, &digest.notices)),
     };
     (body + OVERHEAD * body.div_ceil(MAX_BODY).max(1)) as u32
 }

@@ -1,4 +1,4 @@
-//! The bytes of every kind of packet in wire version 1. If one changes, the version must too.
+//! The bytes of every kind of packet in wire version 2. If one changes, the version must too.
 
 use crate::ENVELOPE;
 use crate::exercise::framed;
@@ -60,11 +60,19 @@ pub fn packets() -> Vec<(&'static str, Packet)> {
     returns.report.holding = Holding::new(&[state(0, "0"), state(0, "110")]).unwrap();
     (returns.take, returns.revision, returns.report.held_since) = (1, 2, Cycle(3));
     (returns.report.bits, returns.report.bytes, returns.tally.offered) = (4, 5, 1_000);
+    (returns.report.news, returns.report.lag) = (Cycle(6), 7);
+    let mut relaying = Digest::default();
+    relaying.notices = serde_json::from_value(json!([{
+        "to": 1, "listener": 2, "relays": 3, "crowd": 6,
+        "senders": [{ "id": 4, "state": { "channel": 0, "slot": "01" } }],
+    }]))
+    .unwrap();
     let [claim_beacon, claim_digest] = claim_messages();
 
     vec![
         ("beacon", Packet::Beacon(beacon.into())),
         ("digest", Packet::Digest(digest.into())),
+        ("digest-with-notices", Packet::Digest(relaying.into())),
         ("probe", Packet::Probe),
         ("knock", Packet::Knock { nonce: 1 }),
         ("offer", Packet::Offer { nonce: 1, ticket: 2 }),

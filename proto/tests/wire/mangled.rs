@@ -35,14 +35,14 @@ fn each_refusal_has_its_reason() {
         open(&seal(&Key::derive(b"another"), ENVELOPE, &Packet::Probe)[0]),
         Err(Reject::Tag)
     );
-    assert_eq!(open(b"SMSH\x02"), Err(Reject::Version(2)));
+    assert_eq!(open(b"SMSH\x01"), Err(Reject::Version(1)));
     let impossible: [&[u8]; 6] = [
         &[2, 0],                                               // a byte after a probe
         &[99],                                                 // no such kind
         &[0, 1, 0, 0, 0, 0, 0],                                // a slot without its leading 1
         &[0, 1, 0, 252, 0, 0, 2, 0, 0, 0, 0],                  // a slot of 17 bits
         &[16, 1, 253, 255, 255, 255, 255, 255, 255, 255, 127], // a text of 8 EiB
-        &[13, 0, 0, 2, 0, 2, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], // slots that overlap
+        &[13, 0, 0, 2, 0, 2, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], // slots that overlap
     ];
     for body in impossible {
         assert!(matches!(open(&framed(body)), Err(Reject::Shape(_))), "{body:?}");
