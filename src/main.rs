@@ -8,6 +8,7 @@ mod options;
 mod progress;
 mod signals;
 mod summary;
+mod terminal;
 mod watch;
 
 use clap::Parser;
@@ -66,7 +67,9 @@ fn conclude(
         tracing::error!("{error:#}");
     } else {
         // In one write, since many nodes may share the stream.
-        std::io::stderr().write_all(format!("error: {error:#}\n").as_bytes()).ok();
+        terminal::Escaped::new(std::io::stderr())
+            .write_all(format!("error: {error:#}\n").as_bytes())
+            .ok();
     }
     let bad_input = error.is::<InputError>()
         || matches!(error.downcast_ref(), Some(Error::Input(_)))

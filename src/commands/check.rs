@@ -45,7 +45,7 @@ impl Args {
             if self.network.sets_traffic() { Traffic::OfInput } else { Traffic::OfResult };
         let verdict = check::verify(&options::plan(scenario)?, &result, traffic)?;
         verdict.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
-        let mut out = BufWriter::new(io::stdout().lock());
+        let mut out = BufWriter::new(crate::terminal::stdout());
         if self.json {
             verdict.write_json(&mut out)?
         } else {

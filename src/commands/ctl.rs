@@ -169,7 +169,7 @@ impl Args {
         };
         let answer = ctl::call(address, &given.unwrap_or(key), &request)?;
 
-        let out = &mut std::io::stdout().lock();
+        let out = &mut crate::terminal::stdout();
         match request {
             _ if self.json => writeln!(out, "{answer}")?,
             Request::Nodes => {

@@ -1,9 +1,12 @@
 use crate::Exit;
 use slotmesh_coordinator::error::InputError;
 use slotmesh_coordinator::outcome::Outcome;
-use slotmesh_coordinator::output::export::{Radio, Schedule};
-use std::io::{BufWriter, Write};
+use slotmesh_coordinator::output::export::{Emane, Radio, Schedule};
+use std::io::{BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
+
+/// More dead links than this are left to the comment in the schedule.
+const LINKS_SHOWN: usize = 20;
 
 /// Print a result's schedule for other tools
 #[derive(clap::Args)]
@@ -34,9 +37,10 @@ struct RadioOptions {
     /// The length of the finest slot, in microseconds
     #[arg(long, value_name = "US", default_value_t = Radio::default().slot_duration)]
     slot_duration: u32,
-    /// The part of a slot that carries no data, in microseconds
-    #[arg(long, value_name = "US", default_value_t = Radio::default().slot_overhead)]
-    slot_overhead: u32,
+    /// The end of a slot that is left for propagation, in microseconds [default: 40, or half of a
+    /// slot shorter than 80]
+    #[arg(long, value_name = "US")]
+    slot_overhead: Option<u32>,
     /// Channel 0's frequency, such as 2.4G; each further channel is one bandwidth higher
     #[arg(long, value_name = "HZ", value_parser = prefixed)]
     #[arg(default_value_t = Radio::default().frequency)]
@@ -68,14 +72,16 @@ fn prefixed(text: &str) -> Result<u64, &'static str> {
 
 impl RadioOptions {
     fn radio(&self) -> Result<Radio, InputError> {
-        if self.slot_overhead >= self.slot_duration {
+        let mut radio = Radio::default();
+        let overhead =
+            self.slot_overhead.unwrap_or(radio.slot_overhead.min(self.slot_duration / 2));
+        if overhead >= self.slot_duration {
             return Err(InputError::new("--slot-duration must be more than --slot-overhead"));
         }
         if !(-200.0..=200.0).contains(&self.power) {
             return Err(InputError::new("--power is out of range; give -200 to 200 dBm"));
         }
-        let mut radio = Radio::default();
-        (radio.slot_duration, radio.slot_overhead) = (self.slot_duration, self.slot_overhead);
+        (radio.slot_duration, radio.slot_overhead) = (self.slot_duration, overhead);
         (radio.frequency, radio.bandwidth) = (self.frequency, self.bandwidth);
         (radio.datarate, radio.power) = (self.datarate, self.power);
         Ok(radio)
@@ -90,19 +96,21 @@ impl Args {
         let schedule = Schedule::new(&outcome).map_err(in_result)?;
         let out = &mut BufWriter::new(std::io::stdout().lock());
         match self.format {
+            Format::Csv if std::io::stdout().is_terminal() => schedule.write_printable_csv(out)?,
             Format::Csv => schedule.write_csv(out)?,
             Format::Graphml => schedule.write_graphml(out)?,
             Format::Emane => {
+                radio.check()?;
                 let emane = schedule.to_emane(radio).map_err(in_result)?;
                 emane.write(out)?;
                 tracing::info!("note: the comment at the top maps EMANE's node numbers to ids");
-                if emane.torn() > 0 {
+                if radio.slot_overhead == 0 {
                     tracing::warn!(
-                        "{} of the stations are sent to on several channels at once, and an EMANE \
-                         node hears only one",
-                        emane.torn()
+                        "without --slot-overhead, EMANE drops every full slot between nodes that \
+                         are 150 m apart or more"
                     );
                 }
+                warn_of_lost_links(&emane);
             }
         }
         out.flush()?;
@@ -116,5 +124,25 @@ impl Args {
             );
         }
         Ok(Exit::Success)
+    }
+}
+
+fn warn_of_lost_links(emane: &Emane<'_>) {
+    let (dead, partial) = (emane.dead_links(), emane.partial_links());
+    if dead.len() + partial == 0 {
+        return;
+    }
+    tracing::warn!(
+        "{} of the stations are sent to on several channels at once, and an EMANE node hears only \
+         one: {} of the directed links carry nothing, and {partial} more lose part of their time; \
+         run the scenario with `protocol.one_tuner = true`",
+        emane.torn(),
+        dead.len(),
+    );
+    for [from, to] in dead.iter().take(LINKS_SHOWN) {
+        tracing::warn!("dead link: `{from}` to `{to}`");
+    }
+    if dead.len() > LINKS_SHOWN {
+        tracing::warn!("the second comment in the schedule names all the dead links");
     }
 }

@@ -39,7 +39,7 @@ enum Method {
 impl Args {
     pub fn run(self) -> anyhow::Result<Exit> {
         let plan = options::plan(self.network.scenario(Some(&self.input))?)?;
-        let out = &mut io::stdout().lock();
+        let out = &mut crate::terminal::stdout();
         let method = match self.schedule {
             Some(Method::LeftToRight) => schedule::Method::LeftToRight,
             Some(Method::Reclaim) => schedule::Method::Reclaim,

@@ -55,7 +55,7 @@ impl SessionArgs {
         }
         let plan = options::plan(scenario)?;
         if self.dry_run {
-            summary::needs(&mut std::io::stdout().lock(), &plan, self.json)?;
+            summary::needs(&mut crate::terminal::stdout(), &plan, self.json)?;
             return Ok(Exit::Success);
         }
         let mut folder = self.out.as_deref().map(|out| Folder::create(out, &plan)).transpose()?;
@@ -77,7 +77,7 @@ impl SessionArgs {
         // A folder that cannot be written must not cost the result on standard output.
         let saved = folder.map(|folder| folder.commit(&finished)).transpose();
 
-        let out = &mut std::io::stdout().lock();
+        let out = &mut crate::terminal::stdout();
         if self.json {
             finished.outcome.write_json(out)?;
         } else {

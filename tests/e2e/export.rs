@@ -103,6 +103,57 @@ fn emane_sends_just_when_the_result_does() {
     }
 }
 
+/// Its id, its receivers, and the channel and bits of each slot.
+type Station<'a> = (&'a str, &'a [&'a str], &'a [(u8, &'a str)]);
+
+fn emane_of(stations: &[Station<'_>]) -> Ran {
+    let station = |&(id, to, slots): &Station<'_>| {
+        let slots = slots.iter().map(|(channel, slot)| json!({ "channel": channel, "slot": slot }));
+        json!({ "id": id, "peers": to, "receivers": to, "slots": slots.collect::<Vec<_>>() })
+    };
+    let stations: Vec<_> = stations.iter().map(station).collect();
+    let result = json!({ "format": 1, "stations": stations });
+    Desk::new().write("result.json", result.to_string()).run("export . --format emane")
+}
+
+#[test]
+fn emane_leaves_room_for_propagation() {
+    let export = |options| bare_result("01").run(&format!("export . --format emane {options}"));
+    assert!(export("").expect(0).stdout.contains(r#"slotoverhead="40""#));
+    assert!(export("--slot-duration 30").expect(0).stdout.contains(r#"slotoverhead="15""#));
+    export("--slot-overhead 0").expect(0).says(&["150 m"]);
+}
+
+#[test]
+fn emane_names_the_links_that_one_tuner_loses() {
+    let ran = emane_of(&[
+        ("hub", &[], &[]),
+        ("heard", &["hub"], &[(0, "00")]),
+        ("unheard", &["hub"], &[(1, "00")]),
+        ("half", &["hub"], &[(2, "0")]),
+    ]);
+    let counts = "1 of the directed links carry nothing, and 1 more lose part";
+    let ran = ran.expect(0).says(&[counts, "`unheard` to `hub`", "protocol.one_tuner = true"]);
+    assert!(ran.stdout.contains("receiver:\n\"unheard\" \"hub\"\n-->"), "{}", ran.stdout);
+    assert_eq!(emane_duties(&ran.stdout).len(), 4);
+}
+
+#[test]
+fn emane_refuses_a_nodes_schedule_that_no_datagram_holds() {
+    // Of 16,384 slots, `silent` listens in all, and that needs no list.
+    let export = |slots: &[(u8, &str)]| {
+        emane_of(&[("fine", &[], &[(0, &"1".repeat(14))]), ("silent", &[], &[]), ("a", &[], slots)])
+    };
+    // 9,344 and 9,472 slots of 7 bytes. A frequency of its own makes a slot 15 bytes.
+    assert_eq!(
+        emane_duties(&export(&[(0, "0"), (0, "1000"), (0, "1010000")]).expect(0).stdout).len(),
+        3
+    );
+    export(&[(0, "0"), (0, "1000"), (0, "101000")]).expect(2).says(&["`a` needs 9472", "datagram"]);
+    export(&[(1, "00"), (1, "010000")]).expect(0);
+    assert_eq!(export(&[(1, "00"), (1, "01000")]).expect(2).says(&["4608"]).stdout, "");
+}
+
 #[test]
 fn what_cannot_be_exported_is_refused_before_anything_is_printed() {
     let desk = bare_result(&"0".repeat(16));
@@ -113,6 +164,7 @@ fn what_cannot_be_exported_is_refused_before_anything_is_printed() {
         ("result.json --format emane", "65535 slots"),
         ("result.json --format emane --slot-duration 0", "--slot-duration"),
         ("result.json --format emane --frequency high", "2.4G"),
+        ("result.json --format emane --datarate 8K", "holds no byte"),
         ("twice.json", "`a` is listed twice"),
         ("stranger.json --format graphml", "names `z`"),
         ("missing.json", "missing.json"),

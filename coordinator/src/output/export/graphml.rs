@@ -4,6 +4,7 @@
 //! direction is a list on its node.
 
 use super::Schedule;
+use crate::name::steers_terminal;
 use crate::outcome::StationOutcome;
 use crate::topology::Space;
 use std::borrow::Cow;
@@ -110,7 +111,8 @@ fn node_ids<'a>(schedule: &Schedule<'a>) -> Vec<Cow<'a, str>> {
     own().map(node_id).collect()
 }
 
-/// Tabs and line ends are references too, or a parser would turn them into blanks.
+/// Tabs and line ends are references too, or a parser would turn them into blanks. So is all
+/// that could steer a terminal.
 fn escaped(text: &str) -> String {
     let mut xml = String::with_capacity(text.len());
     for c in text.chars() {
@@ -119,7 +121,7 @@ fn escaped(text: &str) -> String {
             '<' => xml.push_str("&lt;"),
             '>' => xml.push_str("&gt;"),
             '"' => xml.push_str("&quot;"),
-            _ if c.is_control() => xml.push_str(&format!("&#{};", u32::from(c))),
+            _ if steers_terminal(c) => xml.push_str(&format!("&#{};", u32::from(c))),
             _ => xml.push(c),
         }
     }

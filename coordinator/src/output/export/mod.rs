@@ -6,8 +6,10 @@
 mod csv;
 mod emane;
 mod graphml;
+mod radio;
 
-pub use emane::{Emane, Radio};
+pub use emane::Emane;
+pub use radio::Radio;
 
 use crate::error::InputError;
 use crate::name::Name;
@@ -42,7 +44,12 @@ impl<'a> Schedule<'a> {
 
     /// One row for each slot of each station.
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        csv::write(self, out)
+        csv::write(self, |id| id.as_str().into(), out)
+    }
+
+    /// The same for a terminal: what could steer it is written as an escape.
+    pub fn write_printable_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        csv::write(self, Name::to_string, out)
     }
 
     /// The network, with each station's slots.
@@ -50,7 +57,7 @@ impl<'a> Schedule<'a> {
         graphml::write(self, out)
     }
 
-    /// Fails if the schedule is beyond EMANE's limits.
+    /// Fails if the schedule is beyond EMANE's limits, or a slot holds no byte.
     pub fn to_emane(&self, radio: Radio) -> Result<Emane<'a>, InputError> {
         Emane::new(self, radio)
     }
