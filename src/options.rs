@@ -85,7 +85,7 @@ impl NetworkOptions {
     }
 
     pub fn apply(&self, scenario: &mut Scenario) -> Result<(), InputError> {
-        self.set.iter().try_for_each(|assignment| scenario.assign(assignment))?;
+        scenario.assign_all(self.set.iter().map(String::as_str))?;
         if let Some(format) = &self.format {
             scenario.set("topology.format", format)?;
         }

@@ -28,6 +28,7 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(scenario: Scenario) -> Result<Self, InputError> {
+        scenario.check_ids()?;
         let in_topology = |error: InputError| match &scenario.topology.file {
             Some(file) => error.in_file(file),
             None => scenario.blame(&["topology"], error),

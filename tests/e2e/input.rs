@@ -110,3 +110,94 @@ fn any_two_ids_on_a_line_of_an_edge_list_are_a_link() {
         assert_eq!(ran.json()["link_count"], links, "{input}");
     }
 }
+
+#[test]
+fn a_network_that_is_set_replaces_the_built_in_one_and_no_other() {
+    let desk = Desk::new();
+    desk.write("lab.edges", "a b").write("own.toml", "topology.poisson.side = 3");
+    for (set, stations) in [
+        ("grid={rows=2,columns=3}", 6),
+        ("grid.rows=2 --set topology.grid.columns=4", 8),
+        ("star.leaves=4", 5),
+        ("links=[[1,2],[2,3]]", 3),
+        ("file=lab.edges", 2),
+    ] {
+        assert_eq!(desk.json(&format!("sim --set topology.{set}"))["station_count"], stations);
+    }
+    for own in ["own.toml", "--set topology.poisson.side=3"] {
+        desk.run(&format!("sim {own} --set topology.ring.stations=3"))
+            .expect(2)
+            .says(&["only one"]);
+    }
+    desk.run("sim --set topology.grid.rows=2 --set seed=2")
+        .expect(2)
+        .says(&["grid.rows", "`columns`"]);
+}
+
+#[test]
+fn a_scenarios_ids_keep_to_the_limit() {
+    let desk = Desk::new();
+    let longest = "é".repeat(512);
+    desk.write("ok.toml", format!("topology.links = [['a', '{longest}']]")).json("sim ok.toml");
+    for place in [
+        "topology.links = [['a', 'b'],\n['a', ID]]",
+        "topology.stations = ['a',\nID]",
+        "topology.links = [['a', 'b']]\ntraffic.receivers.ID = []",
+        "topology.links = [['a', 'b']]\ntraffic.receivers.a = [ID]",
+        "topology.links = [['a', 'b']]\nevents = [{ cycle = 2, link_up = ['a', ID] }]",
+        "topology.links = [['a', 'b']]\nevents = [{ cycle = 2, join = { station = ID, peers = ['a'] } }]",
+    ] {
+        for id in ["''".into(), format!("'{longest}x'")] {
+            let ran = desk.write("bad.toml", place.replace("ID", &id)).run("sim bad.toml");
+            assert!(
+                ran.expect(2).says(&["bad.toml: line 2", "1 to 1024 bytes"]).stderr.len() < 200
+            );
+        }
+    }
+    desk.run("sim --set topology.stations=['']").expect(2).says(&["an id is empty"]);
+}
+
+/// What `line` prints on a terminal, on both streams.
+fn on_terminal(desk: &Desk, line: &str) -> String {
+    use rustix::pty::{OpenptFlags, ioctl_tiocgptpeer, openpt, unlockpt};
+    let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
+    let master = openpt(flags).unwrap();
+    unlockpt(&master).unwrap();
+    let end = || ioctl_tiocgptpeer(&master, flags).unwrap();
+    let mut child =
+        desk.command(&format!("{line} -q")).stdout(end()).stderr(end()).spawn().unwrap();
+    let mut shown = Vec::new();
+    // A terminal ends with an error, once its other end is closed.
+    std::io::Read::read_to_end(&mut std::fs::File::from(master), &mut shown).ok();
+    child.wait().unwrap();
+    String::from_utf8(shown).unwrap().replace("\r\n", "\n")
+}
+
+#[test]
+fn no_format_lets_an_id_steer_a_terminal_and_a_pipe_gets_it_exact() {
+    let desk = Desk::new();
+    let id = "hub\u{1b}[2J\u{9b}2J\u{7f}\u{202e}\r";
+    let quoted = r#""hub\u001b[2J\u009b2J\u007f\u202e\r""#;
+    desk.write("lab.toml", format!("topology.links = [[{quoted}, 'b'], [{quoted}, 'c']]"));
+    desk.write("lost.toml", format!("topology.file = {quoted}"));
+    let result = desk.json("sim lab.toml --out out");
+    let colliding = desk.read("out/result.json").replace("\"slot\": \"1", "\"slot\": \"0");
+    desk.write("colliding.json", colliding.replace("\"slot\": \"01", "\"slot\": \"00"));
+    for line in [
+        "export out",
+        "export out --format graphml",
+        "export out --format emane",
+        "sim lab.toml --json",
+        "sim lost.toml",
+        "inspect lab.toml --json",
+        "inspect lab.toml --schedule elimination",
+        "check lab.toml colliding.json --json",
+    ] {
+        let shown = on_terminal(&desk, line);
+        let raw = shown.contains(['\u{1b}', '\u{9b}', '\u{7f}', '\u{202e}', '\r']);
+        assert!(shown.contains("hub") && !raw, "{line}: {shown:?}");
+    }
+    let shown = on_terminal(&desk, "sim lab.toml --json");
+    assert_eq!(serde_json::from_str::<serde_json::Value>(&shown).unwrap(), result);
+    assert!(desk.run("export out").stdout.contains(id));
+}

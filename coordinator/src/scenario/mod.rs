@@ -1,6 +1,7 @@
 //! Everything that a result depends on, as a TOML file gives it.
 
 mod event;
+mod ids;
 pub(crate) mod keys;
 mod network;
 mod period;
@@ -47,6 +48,9 @@ pub struct Scenario {
     pub events: Vec<Event>,
     #[serde(skip)]
     source: Option<Arc<Source>>,
+    /// Whether `topology.poisson` is the built-in one, which gives way to any other network.
+    #[serde(skip)]
+    default_network: bool,
 }
 
 /// Who sends to whom. With neither key set, all broadcast.
@@ -92,14 +96,16 @@ impl Default for Scenario {
             motion: None,
             events: Vec::new(),
             source: None,
+            default_network: false,
         }
     }
 }
 
 impl Scenario {
-    /// The network of a run that was given no input: about 50 stations.
+    /// The network of a run that was given no input: about 50 stations. Another network that
+    /// is [`set`](Self::set) replaces it.
     pub fn built_in() -> Self {
-        let mut scenario = Self::default();
+        let mut scenario = Self { default_network: true, ..Self::default() };
         let poisson = scenario.topology.poisson.insert(Default::default());
         (poisson.side, poisson.density) = (Real::clamped(4.0), Real::clamped(3.0));
         scenario

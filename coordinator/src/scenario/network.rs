@@ -38,13 +38,23 @@ pub struct Network {
 }
 
 impl Network {
+    /// How many networks it describes. One is right.
+    pub(super) fn sources(&self) -> usize {
+        let inline = self.links.is_some() || self.stations.is_some();
+        let placed = [self.poisson.is_some(), self.grid.is_some(), self.line.is_some()];
+        let others = [self.ring.is_some(), self.star.is_some(), inline, self.file.is_some()];
+        placed.into_iter().chain(others).filter(|&given| given).count()
+    }
+
+    /// Whether it is a Poisson network in which `seed` places no station.
+    pub(crate) fn draws_no_station(&self, seed: u64) -> bool {
+        let poisson = self.poisson.filter(|_| self.sources() == 1);
+        poisson.is_some_and(|poisson| poisson.points(seed).is_ok_and(|points| points.is_empty()))
+    }
+
     /// The topology, and the bytes of its file if it has one.
     pub(crate) fn build(&self, seed: u64) -> Result<(Topology, Option<Vec<u8>>), InputError> {
-        let inline = self.links.is_some() || self.stations.is_some();
-        let generators = [self.poisson.is_some(), self.grid.is_some(), self.line.is_some()];
-        let listed = [self.ring.is_some(), self.star.is_some(), inline];
-        let given = generators.iter().chain(&listed).filter(|&&given| given).count();
-        match given + usize::from(self.file.is_some()) {
+        match self.sources() {
             0 => return Err(InputError::new(format!("no network; give [topology] a {SOURCES}"))),
             1 => {}
             _ => return Err(InputError::new(format!("[topology] takes only one of {SOURCES}"))),
@@ -64,7 +74,7 @@ impl Network {
             Self { star: Some(star), .. } => star.generate(),
             _ => self.inline()?,
         };
-        if range.is_some() && listed.contains(&true) {
+        if range.is_some() && matches!(topology.links, Links::Listed(_)) {
             topology.notes.push("the links are listed, so the range is not used".into());
         }
         Ok((topology, None))

@@ -3,7 +3,7 @@
 use super::Sweep;
 use crate::error::InputError;
 use crate::name::printable;
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, keys};
 use crate::topology::limits;
 use serde::Deserialize;
 use std::collections::HashSet;
@@ -51,10 +51,9 @@ impl Axis {
             let cause = format!("`{}` has no values; write KEY=VALUE,VALUE", printable(assignment));
             return Err(InputError::new(cause));
         };
-        let one = |text: &str| text.trim().parse().unwrap_or_else(|_| Value::from(text.trim()));
         let values = match format!("[{list}]").parse() {
             Ok(Value::Array(values)) => values,
-            _ => list.split(',').map(one).collect(),
+            _ => list.split(',').map(keys::toml_or_text).collect(),
         };
         Ok(Self { key: key.trim().into(), values, folder: PathBuf::new(), line: None })
     }
@@ -73,15 +72,6 @@ impl Axis {
     /// Takes 1 and 1.0 for the same.
     pub fn position(&self, wanted: &Value) -> Option<usize> {
         self.values.iter().position(|value| identity(value) == identity(wanted))
-    }
-
-    fn set(&self, at: usize, scenario: &mut Scenario) -> Result<(), InputError> {
-        scenario.set(&self.key, &self.values[at])?;
-        if matches!(&*self.key, "topology" | "topology.file") {
-            let file = scenario.topology.file.take();
-            scenario.topology.file = file.map(|file| self.folder.join(file));
-        }
-        Ok(())
     }
 
     fn check(&self) -> Result<(), String> {
@@ -165,10 +155,14 @@ impl Grid {
         self.axes.iter().enumerate().map(move |(at, axis)| axis.label(self.choice(point, at)))
     }
 
+    pub fn seed(&self, run: usize) -> u64 {
+        self.seeds[run % self.seeds.len()]
+    }
+
     pub fn scenario(&self, run: usize) -> Result<Scenario, InputError> {
         let point = run / self.seeds.len();
         let mut scenario = self.combine(|axis| self.choice(point, axis)).map_err(|(_, why)| why)?;
-        scenario.seed = self.seeds[run % self.seeds.len()];
+        scenario.seed = self.seed(run);
         Ok(scenario)
     }
 
@@ -177,7 +171,7 @@ impl Grid {
         let values = self.axes.iter().zip(self.labels(run / self.seeds.len()));
         let mut parts: Vec<_> =
             values.map(|(axis, value)| format!("{} = {value}", axis.key)).collect();
-        parts.push(format!("seed {}", self.seeds[run % self.seeds.len()]));
+        parts.push(format!("seed {}", self.seed(run)));
         error.cause += &printable(&format!(" (in the run with {})", parts.join(", ")));
         error
     }
@@ -186,9 +180,16 @@ impl Grid {
         // A whole table goes in before the keys inside it, or it would wipe them out.
         let mut axes: Vec<_> = self.axes.iter().enumerate().collect();
         axes.sort_by_key(|(_, axis)| axis.key.split('.').count());
+        let mut settings = Vec::new();
+        for &(place, axis) in &axes {
+            let value = keys::to_json(&axis.key, &axis.values[choice(place)]);
+            settings.push((&*axis.key, value.map_err(|error| (axis, error))?));
+        }
         let mut scenario = self.base.clone();
-        for (place, axis) in axes {
-            axis.set(choice(place), &mut scenario).map_err(|error| (axis, error))?;
+        scenario.set_all(&settings).map_err(|(at, error)| (axes[at].1, error))?;
+        let names_file = |axis: &&Axis| matches!(&*axis.key, "topology" | "topology.file");
+        if let Some(axis) = axes.iter().map(|&(_, axis)| axis).rfind(names_file) {
+            scenario.topology.file = scenario.topology.file.map(|file| axis.folder.join(file));
         }
         Ok(scenario)
     }

@@ -56,8 +56,8 @@ impl Default for Poisson {
 }
 
 impl Poisson {
-    /// Stations are numbered from left to right, so peers lie near each other in memory too.
-    pub(crate) fn generate(self, seed: u64, range: f64) -> Result<Topology, InputError> {
+    /// From left to right, so peers lie near each other in memory too. There may be none.
+    pub(crate) fn points(self, seed: u64) -> Result<Vec<Point>, InputError> {
         let side = self.side.get();
         let height = if self.dimensions.get() == 2 { side } else { 0.0 };
         let rate = self.density.get() * if self.dimensions.get() == 2 { side } else { 1.0 };
@@ -73,6 +73,11 @@ impl Poisson {
             }
             points.push([x, height * chance.unit(), 0.0]);
         }
+        Ok(points)
+    }
+
+    pub(crate) fn generate(self, seed: u64, range: f64) -> Result<Topology, InputError> {
+        let points = self.points(seed)?;
         if points.is_empty() {
             let cause =
                 format!("seed {seed} draws an empty network; raise the side or the density");
