@@ -10,6 +10,8 @@ use std::sync::Arc;
 
 /// More points than this are left to `summary.csv`.
 const POINTS_SHOWN: usize = 60;
+/// In place of a figure that a point does not have.
+const NONE: &str = "-";
 
 /// Run a grid of settings on many seeds, to CSV and plots
 #[derive(clap::Args)]
@@ -96,19 +98,34 @@ impl Args {
 }
 
 fn write(out: &mut impl Write, report: &Report, folder: &Path) -> io::Result<()> {
+    let figure =
+        |value: Option<f64>, digits| value.map_or(NONE.into(), |v| format!("{v:.digits$}"));
     let cells = |point: &Digest| {
-        let figure =
-            |value: Option<f64>, digits| value.map_or("-".into(), |v| format!("{v:.digits$}"));
-        let converged = format!("{} of {}", point.converged, point.runs);
-        let figures = [converged, figure(point.median_cycles, 1), figure(point.throughput, 3)];
-        let central = point.baselines.iter().map(|&throughput| figure(throughput, 3));
-        point.values.iter().map(|value| printable(value)).chain(figures).chain(central).collect()
+        let Digest { converged, scheduling, .. } = *point;
+        let convergence = match scheduling {
+            0 => [NONE; 2].map(String::from),
+            _ => [format!("{converged} of {scheduling}"), figure(point.median_cycles, 1)],
+        };
+        let own = point.throughput.filter(|_| !point.baselines_only);
+        let throughputs = [own].into_iter().chain(point.baselines.iter().copied());
+        let figures = convergence.into_iter().chain(throughputs.map(|value| figure(value, 3)));
+        point.values.iter().map(|value| printable(value)).chain(figures).collect()
     };
     let own = ["converged", "median cycles", "throughput"].map(String::from);
     let own = own.into_iter().chain(report.baselines.iter().cloned());
     let mut lines: Vec<Vec<String>> =
         vec![report.keys.iter().map(|key| printable(key)).chain(own).collect()];
     lines.extend(report.points.iter().take(POINTS_SHOWN).map(cells));
+    // The columns that apply to no point are left out.
+    let unused = match &report.points {
+        points if points.iter().all(|point| point.baselines_only || point.throughput.is_none()) => {
+            3
+        }
+        points if points.iter().all(|point| point.scheduling == 0) => 2,
+        _ => 0,
+    };
+    let first = report.keys.len();
+    lines.iter_mut().for_each(|line| drop(line.drain(first..first + unused)));
     let width = |at: usize| lines.iter().map(|line| line[at].chars().count().min(60)).max();
     for line in &lines {
         let pad = |(at, cell)| format!("{cell:<0$}", width(at).unwrap_or(0));

@@ -18,6 +18,7 @@ mod hosts;
 mod input;
 mod inspect;
 mod lifetime;
+mod ownership;
 mod random;
 mod report;
 mod results;

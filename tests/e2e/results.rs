@@ -30,20 +30,16 @@ fn a_users_scenario_in_the_folder_is_kept() {
 #[test]
 fn an_earlier_result_survives_a_run_that_cannot_replace_it() {
     let desk = Desk::new();
-    let first = desk.json("sim --out out");
+    desk.json("sim --out out");
     let files = || {
         ["result.json", "cycles.csv", "scenario.toml"].map(|name| desk.read(&format!("out/{name}")))
     };
     let before = files();
 
     desk.run("sim missing.edges --out out").expect(2).says(&["missing.edges"]);
-    // The second run has a change to write, and finds a folder in the file's way.
-    desk.write("change.toml", "topology.line.stations = 3\nevents = [{ cycle = 5, leave = 0 }]");
     std::fs::create_dir_all(desk.path("out/changes.csv/full")).unwrap();
-    let second = desk.run("sim change.toml --out out --json").expect(1).says(&["cannot write"]);
-
+    desk.run("sim --seed 2 --out out").expect(2).says(&["changes.csv"]);
     assert_eq!(files(), before);
-    assert_ne!(second.json()["fingerprint"], first["fingerprint"]);
 }
 
 #[test]
@@ -67,15 +63,6 @@ fn an_edited_scenario_is_kept_with_the_topology_that_it_names() {
     assert_eq!(desk.json("sim out/scenario.toml")["station_count"], 2);
     assert_eq!(desk.json("sim out/scenario.repeat.toml"), desk.read_json("out/result.json"));
     assert!(!desk.path("out/input-3-lab.edges").exists());
-}
-
-#[test]
-fn a_users_file_with_the_name_of_a_result_file_is_not_lost() {
-    for name in ["changes.csv", "cycles.csv", "report.html"] {
-        let desk = Desk::new();
-        desk.write(name, "mine").run("sim --out .").expect(2).says(&[name, "would be lost"]);
-        assert_eq!(desk.read(name), "mine");
-    }
 }
 
 #[test]

@@ -165,3 +165,49 @@ fn every_example_sweep_draws_its_plots() {
         }
     }
 }
+
+#[test]
+fn a_seed_that_draws_no_station_is_a_row_without_figures() {
+    let desk = Desk::new();
+    let sweep = "sweep --set topology.poisson.side=1 --baseline reclaim --out out --vary";
+    let ran = desk.run(&format!("{sweep} topology.poisson.density=0,1")).expect(0);
+    let runs = desk.read("out/runs.csv");
+    let empty: Vec<bool> = column(&runs, "station_count").iter().map(|it| it == "0").collect();
+    let count = empty.iter().filter(|&&empty| empty).count();
+    assert!(empty.len() == 20 && (11..20).contains(&count), "{runs}");
+    for name in ["converged", "throughput", "reclaim_throughput"] {
+        assert!(column(&runs, name).iter().map(String::is_empty).eq(empty.clone()), "{name}");
+    }
+    let text = ran.says(&[&format!("{count} of 20 runs draw an empty network")]).stdout;
+    assert!(text.contains(&format!(" {0} of {0} ", 20 - count)), "{text}");
+    desk.run(&format!("{sweep} topology.poisson.density=0")).expect(2).says(&["every seed"]);
+}
+
+#[test]
+fn runs_that_seek_no_schedule_are_not_said_to_fail_at_it() {
+    let desk = Desk::new();
+    let table = |options: &str| -> Vec<String> {
+        let text = desk.run(&format!("sweep --seeds 2 {options}")).expect(0).stdout;
+        text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
+    };
+    assert_eq!(table("--cycles 1 --baseline reclaim")[0], "reclaim");
+    assert_eq!(table("--cycles 9 --protocol aloha")[0], "throughput");
+    let mixed = table("--cycles 300 --vary protocol.name=vote,aloha");
+    assert!(
+        mixed[1].starts_with("vote 2 of 2 ") && mixed[2].starts_with("aloha - - 0."),
+        "{mixed:?}"
+    );
+    assert!(table("--cycles 1")[1].starts_with("0 of 2"));
+}
+
+#[test]
+fn a_varied_network_replaces_the_built_in_one() {
+    let desk = Desk::new();
+    for (vary, counts) in [
+        ("topology.line.stations=3,4", "34"),
+        ("topology.grid.rows=1,2 --vary topology.grid.columns=2,3", "2346"),
+    ] {
+        desk.run(&format!("sweep --seeds 1 --out out --vary {vary}")).expect(0);
+        assert_eq!(column(&desk.read("out/runs.csv"), "station_count").concat(), counts);
+    }
+}

@@ -1,5 +1,7 @@
 //! The stations' datagrams as a pcapng file.
 
+use super::manifest::{is_taken, open_regular};
+use super::staging::{DRAFT, rename_to_free, reveal};
 use crate::engine::Captured;
 use crate::error::{Error, InputError};
 use crate::session::{Observer, Scene};
@@ -8,14 +10,19 @@ use pcap_file::pcapng::PcapNgWriter;
 use pcap_file::pcapng::blocks::enhanced_packet::EnhancedPacketBlock;
 use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionBlock;
 use std::fs::{self, File, Permissions};
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 use tempfile::TempPath;
 
-/// How pcapng and the kinds of pcap begin, in the order of either end.
-const MAGICS: [u32; 3] = [0x0a0d_0d0a, 0xa1b2_c3d4, 0xa1b2_3c4d];
+/// How each datagram of slotmesh begins.
+const MAGIC: &[u8] = b"SMSH";
+/// The type of an enhanced packet block, and its bytes before and after the packet.
+const PACKET_BLOCK: u32 = 6;
+const BLOCK_HEAD: usize = 28;
+const BLOCK_TAIL: usize = 4;
+const FOREIGN: &str = "the file holds something other than an unchanged capture by slotmesh";
 const IP_HEADER: usize = 20;
 const UDP_HEADER: usize = 8;
 const UDP: u8 = 17;
@@ -31,7 +38,8 @@ pub struct Capture {
 }
 
 impl Capture {
-    /// Finds out before the run whether the file can be written. It replaces only a capture.
+    /// Finds out before the run whether the file can be written. It replaces only a capture
+    /// that slotmesh wrote.
     pub fn create(path: &Path) -> Result<Self, InputError> {
         Self::open(path).map_err(|error| {
             InputError::new(format!("cannot write a capture here: {error}; choose another --pcap"))
@@ -44,28 +52,35 @@ impl Capture {
             (File::options().write(true).open(path)?, None, path.to_owned())
         } else {
             let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-            if holds_other_data(&path)? {
-                return Err(io::Error::other("the file holds something else"));
+            if is_taken(&path) && !is_own(&path) {
+                return Err(io::Error::other(FOREIGN));
             }
             let mut builder = tempfile::Builder::new();
-            builder.prefix(".slotmesh-new-").permissions(Permissions::from_mode(0o666));
+            builder.prefix(DRAFT).permissions(Permissions::from_mode(0o666));
             let folder = path.parent().unwrap_or(&path);
             // The error would name the draft, which the user never asked for.
             let draft = builder.tempfile_in(folder).map_err(|error| error.kind())?;
             let (file, draft) = draft.into_parts();
             (file, Some(draft), path)
         };
-        let mut writer = PcapNgWriter::new(BufWriter::new(file)).map_err(io::Error::other)?;
-        let interface = InterfaceDescriptionBlock::new(DataLink::RAW, 0);
-        writer.write_pcapng_block(interface).map_err(io::Error::other)?;
-        Ok(Self { path, draft, writer, broken: false })
+        Ok(Self { path, draft, writer: begin(BufWriter::new(file))?, broken: false })
     }
 
+    /// Puts the file in its place. If another is in the way by now, the error says where it is.
     pub fn commit(self) -> Result<(), Error> {
         let Some(draft) = self.draft.filter(|_| !self.broken) else { return Ok(()) };
         let finish = || {
             self.writer.into_inner().into_inner()?.sync_all()?;
-            Ok(draft.persist(&self.path)?)
+            let draft = draft.keep()?;
+            let placed = match is_taken(&self.path) {
+                false => rename_to_free(&draft, &self.path),
+                true if is_own(&self.path) => fs::rename(&draft, &self.path),
+                true => Err(io::Error::other(FOREIGN)),
+            };
+            placed.map_err(|error| {
+                let kept = reveal(draft, "slotmesh-capture-");
+                io::Error::other(format!("{error}; the new capture is {}", kept.display()))
+            })
         };
         finish().map_err(Error::io(format!("write {}", self.path.display())))
     }
@@ -94,14 +109,36 @@ impl Observer for Capture {
     }
 }
 
-fn holds_other_data(path: &Path) -> io::Result<bool> {
-    let mut start = Vec::new();
-    match File::open(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
-        file => file?.take(4).read_to_end(&mut start)?,
+fn begin<W: Write>(out: W) -> io::Result<PcapNgWriter<W>> {
+    let mut writer = PcapNgWriter::new(out).map_err(io::Error::other)?;
+    let interface = InterfaceDescriptionBlock::new(DataLink::RAW, 0);
+    writer.write_pcapng_block(interface).map_err(io::Error::other)?;
+    Ok(writer)
+}
+
+/// Whether the file is empty, or has slotmesh's header and then only its datagrams, without the
+/// comments and other options that capture tools add.
+fn is_own(path: &Path) -> bool {
+    let check = || {
+        let mut file = BufReader::new(open_regular(path)?);
+        if file.fill_buf().ok()?.is_empty() {
+            return Some(());
+        }
+        let header = begin(Vec::new()).ok()?.into_inner();
+        let mut start = vec![0; header.len()];
+        file.read_exact(&mut start).ok().filter(|()| start == header)?;
+        let mut block = [0; BLOCK_HEAD + IP_HEADER + UDP_HEADER + MAGIC.len()];
+        while !file.fill_buf().ok()?.is_empty() {
+            file.read_exact(&mut block).ok()?;
+            let word = |at: usize| u32::from_ne_bytes(block.as_chunks().0[at]);
+            let (kind, length, captured) = (word(0), u64::from(word(1)), u64::from(word(5)));
+            let bare = (BLOCK_HEAD + BLOCK_TAIL) as u64 + captured.next_multiple_of(4);
+            (kind == PACKET_BLOCK && length == bare && block.ends_with(MAGIC)).then_some(())?;
+            file.seek_relative(length.checked_sub(block.len() as u64)? as i64).ok()?;
+        }
+        Some(())
     };
-    let begins = |magic: &u32| start == magic.to_be_bytes() || start == magic.to_le_bytes();
-    Ok(!start.is_empty() && !MAGICS.iter().any(begins))
+    check().is_some()
 }
 
 /// The engines hand over payloads, so the headers are made up from the addresses (RFC 791 and 768).

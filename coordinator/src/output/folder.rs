@@ -1,9 +1,11 @@
 //! The `--out` folder: the result, its history, and all that is needed to repeat the run.
 
-use super::names::{self, CHANGES, CYCLES, REPORT, RESULT};
+use super::manifest::{Kind, Manifest};
+use super::names::{self, CHANGES, COLLISIONS, CYCLES, REPORT, RESULT, STATES};
 use super::report::Report;
 use super::staging::Staging;
 use super::trace::Trace;
+use super::unlisted;
 use crate::error::{Error, InputError};
 use crate::plan::Plan;
 use crate::record::Recovery;
@@ -13,7 +15,10 @@ use std::fs::{self, File};
 use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
-/// Nothing in the folder changes until [`commit`](Self::commit).
+const MANIFEST: Kind = Kind { file: ".slotmesh-run", recognise: unlisted::recognise };
+
+/// Nothing in the folder changes until [`commit`](Self::commit), and then only files that slotmesh
+/// wrote and that are unchanged.
 #[derive(Debug)]
 pub struct Folder {
     path: PathBuf,
@@ -58,7 +63,8 @@ impl Table {
 impl Folder {
     /// Makes the folder, and so finds out before the run whether it can be written.
     pub fn create(path: &Path, plan: &Plan) -> Result<Self, InputError> {
-        names::check_room(path)?;
+        // Any run may get a change, by `ctl` if not by its scenario.
+        Manifest::read(path, MANIFEST)?.check([RESULT, CYCLES, CHANGES, REPORT])?;
         let input = plan.scenario.topology.file.clone().zip(plan.input.clone());
         let open = || {
             fs::create_dir_all(path)?;
@@ -79,22 +85,27 @@ impl Folder {
 
     /// Adds `states.csv` and `collisions.csv`, with every station and collision of every cycle.
     pub fn trace(&mut self) -> Result<(), Error> {
+        Manifest::read(&self.path, MANIFEST)?.check([STATES, COLLISIONS])?;
         self.trace = Some(Trace::new(&self.path)?);
         Ok(())
     }
 
     /// Replaces the earlier result, whole. Gives the path of the scenario that repeats the run.
+    ///
+    /// If another's file is in the way by now, the error names a new folder that has the result.
     pub fn commit(self, finished: &Finished) -> Result<PathBuf, Error> {
-        let scenario_name = names::for_scenario(&self.path);
-        let input =
-            self.input.map(|(file, bytes)| (names::for_input(&self.path, &file, &bytes), bytes));
+        let manifest = Manifest::read_or_empty(&self.path, MANIFEST);
+        let scenario_name = names::for_scenario(&manifest);
+        let input = self.input.map(|(file, bytes)| {
+            (names::for_input(&manifest, &file, &bytes, &scenario_name), bytes)
+        });
         let mut scenario = finished.scenario.clone();
         scenario.topology.file = input.as_ref().map(|(name, _)| name.into());
         let toml = scenario.to_toml()?;
 
         let failed = Error::io(format!("write the results to {}", self.path.display()));
         let write = || {
-            let mut staging = Staging::new(&self.path)?;
+            let mut staging = Staging::new(manifest)?;
             if let Some((name, bytes)) = &input {
                 staging.add(name, |out| out.write_all(bytes))?;
             }
@@ -107,7 +118,7 @@ impl Folder {
             })?;
             staging.add(RESULT, |out| finished.outcome.write_json(out))?;
             // Only some runs write these, and those of an earlier run would mislead.
-            staging.commit(&Trace::earlier(&self.path).chain([CHANGES]).collect::<Vec<_>>())
+            staging.commit(&[CHANGES, STATES, COLLISIONS]).map_err(|error| staging.keep(error))
         };
         write().map_err(failed)?;
         Ok(self.path.join(scenario_name))

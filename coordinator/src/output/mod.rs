@@ -4,13 +4,14 @@ mod capture;
 mod cell;
 pub mod export;
 mod folder;
+pub(crate) mod manifest;
 mod names;
 mod report;
 mod staging;
 mod trace;
+mod unlisted;
 
 pub use capture::Capture;
 pub use cell::text_cell;
 pub use folder::Folder;
-pub(crate) use names::begins_with;
 pub(crate) use staging::Staging;

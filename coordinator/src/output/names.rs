@@ -1,36 +1,16 @@
-//! Names the files of an `--out` folder so that only an earlier result is ever replaced.
+//! The names of the files in an `--out` folder. The scenario and the copy of the topology file
+//! take another name where theirs is in use.
 
-use crate::error::InputError;
-use std::fs::{self, File};
-use std::io::Read;
+use super::manifest::{self, Manifest, is_taken, read_text};
+use std::fs;
 use std::path::Path;
 
 pub(super) const RESULT: &str = "result.json";
 pub(super) const CYCLES: &str = "cycles.csv";
 pub(super) const CHANGES: &str = "changes.csv";
 pub(super) const REPORT: &str = "report.html";
-const SCENARIO: &str = "scenario.toml";
-
-/// Without a result beside it, a file with one of the fixed names is somebody else's.
-pub(super) fn check_room(folder: &Path) -> Result<(), InputError> {
-    let mut files = [CYCLES, CHANGES, REPORT].into_iter().map(|name| folder.join(name));
-    match files.find(|file| file.exists()).filter(|_| !folder.join(RESULT).exists()) {
-        Some(file) => {
-            let cause =
-                "this is no part of an earlier result, and would be lost; choose another --out";
-            Err(InputError::new(cause).in_file(&file))
-        }
-        None => Ok(()),
-    }
-}
-
-/// Whether `path` is a file whose first bytes are `mark`, by which slotmesh knows its own.
-pub(crate) fn begins_with(path: &Path, mark: &str) -> bool {
-    let mut start = vec![0; mark.len()];
-    path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == mark.as_bytes()
-}
+pub(super) const STATES: &str = "states.csv";
+pub(super) const COLLISIONS: &str = "collisions.csv";
 
 /// `toml` below a line that tells whether it has been edited since.
 pub(super) fn signed(toml: &str) -> String {
@@ -38,38 +18,45 @@ pub(super) fn signed(toml: &str) -> String {
     format!("# Written by slotmesh to repeat the run beside it (checksum {sum}).\n{toml}")
 }
 
-fn is_unedited(scenario: &Path) -> bool {
-    let text = fs::read_to_string(scenario).unwrap_or_default();
-    text.split_once('\n').is_some_and(|(_, toml)| signed(toml) == text)
+/// The names that a scenario may get, the best first.
+pub(super) fn scenarios() -> impl Iterator<Item = String> {
+    let numbered = (2_u64..).map(|number| format!("scenario.repeat-{number}.toml"));
+    ["scenario.toml", "scenario.repeat.toml"].map(String::from).into_iter().chain(numbered)
 }
 
-pub(super) fn for_scenario(folder: &Path) -> String {
-    let name = |attempt| match attempt {
-        1 => SCENARIO.into(),
-        2 => "scenario.repeat.toml".into(),
-        _ => format!("scenario.repeat-{}.toml", attempt - 1),
-    };
-    first_free(folder, name, is_unedited)
+pub(super) fn for_scenario(manifest: &Manifest) -> String {
+    scenarios().find(|name| manifest.may_write(name)).unwrap_or_default()
 }
 
 /// The prefix keeps the copy apart from the other files, and from the original. An earlier copy
-/// gives way only with the scenario that names it.
-pub(super) fn for_input(folder: &Path, original: &Path, bytes: &[u8]) -> String {
+/// gives way only if no scenario names it, other than `outgoing`.
+pub(super) fn for_input(
+    manifest: &Manifest,
+    original: &Path,
+    bytes: &[u8],
+    outgoing: &str,
+) -> String {
     let own = original.file_name().unwrap_or_default().to_string_lossy();
     let own =
         own[own.ceil_char_boundary(own.len().saturating_sub(200))..].trim_start_matches("input-");
-    let name = |attempt| {
+    let name = |attempt: u64| {
         if attempt == 1 { format!("input-{own}") } else { format!("input-{attempt}-{own}") }
     };
-    let outgoing = is_unedited(&folder.join(SCENARIO));
-    first_free(folder, name, |copy| outgoing || fs::read(copy).is_ok_and(|old| old == bytes))
+    let (folder, hash) = (&manifest.folder, blake3::hash(bytes).to_string());
+    let serves = |name: &String| {
+        !is_taken(&folder.join(name))
+            || manifest::hash(&folder.join(name)).as_ref() == Some(&hash)
+            || manifest.owns(name) && !is_named(folder, name, outgoing)
+    };
+    (1..).map(name).find(serves).unwrap_or_default()
 }
 
-fn first_free(
-    folder: &Path,
-    name: impl Fn(u64) -> String,
-    may_replace: impl Fn(&Path) -> bool,
-) -> String {
-    let is_free = |name: &String| !folder.join(name).exists() || may_replace(&folder.join(name));
-    (1..).map(name).find(is_free).unwrap_or_default()
+fn is_named(folder: &Path, input: &str, outgoing: &str) -> bool {
+    let quoted = toml::Value::from(input).to_string();
+    let mut files = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    files.any(|file| {
+        file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+            && !file.ends_with(outgoing)
+            && read_text(&file).is_some_and(|text| text.contains(input) || text.contains(&quoted))
+    })
 }

@@ -1,7 +1,7 @@
 //! What `--trace` adds to the folder: each station and each collision in each cycle.
 
 use super::folder::Table;
-use super::names::begins_with;
+use super::names;
 use super::staging::Staging;
 use super::text_cell;
 use crate::error::Error;
@@ -10,9 +10,9 @@ use std::io;
 use std::path::Path;
 
 /// The name and the header of each file.
-const COLLISIONS: (&str, &str) = ("collisions.csv", "cycle,sender,spoiler,receiver,cause");
+const COLLISIONS: (&str, &str) = (names::COLLISIONS, "cycle,sender,spoiler,receiver,cause");
 const STATES: (&str, &str) = (
-    "states.csv",
+    names::STATES,
     "cycle,station,channel,resolution,slot,extra_slots,share,delivered,received,half_duplex,\
      hidden_terminal,unknown,paper_bits,wire_bytes",
 );
@@ -63,11 +63,5 @@ impl Trace {
     pub fn stage(self, staging: &mut Staging) -> io::Result<()> {
         self.collisions.stage(staging)?;
         self.states.stage(staging)
-    }
-
-    /// The trace of an earlier run in `folder`. A user's own file of such a name is none.
-    pub fn earlier(folder: &Path) -> impl Iterator<Item = &'static str> {
-        let is_ours = move |(name, header): &(&str, &str)| begins_with(&folder.join(name), header);
-        [COLLISIONS, STATES].into_iter().filter(is_ours).map(|(name, _)| name)
     }
 }

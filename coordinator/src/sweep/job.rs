@@ -74,17 +74,20 @@ impl Job {
         // Runs after a refused one are skipped, so the first refusal is the one told, and soon.
         let refused = AtomicUsize::new(usize::MAX);
         let check = |run| {
-            let facts =
-                |(plan, key): (Plan, Key)| (key, plan.graph().link_count(), plan.notes().to_vec());
+            let facts = |(plan, key): (Option<Plan>, Key)| {
+                (key, plan.map(|plan| (plan.graph().link_count(), plan.notes().to_vec())))
+            };
             let checked = runner.plan(&table.grid, run).map(facts);
             checked.inspect_err(|_| _ = refused.fetch_min(run, Ordering::Relaxed))
         };
         let runs = (0..table.grid.runs()).into_par_iter();
         let runs = runs.filter(|&run| run < refused.load(Ordering::Relaxed));
         let checked: Vec<_> = pool.install(|| runs.map(check).collect());
-        let mut links = Vec::new();
+        let (mut links, mut empty) = (Vec::new(), 0);
         for result in checked {
-            let (key, count, said) = result.map_err(|error| sweep.blame(&[], error))?;
+            let (key, facts) = result.map_err(|error| sweep.blame(&[], error))?;
+            empty += usize::from(facts.is_none());
+            let (count, said) = facts.unwrap_or_default();
             runner.keys.push(key);
             links.push(count);
             for note in said {
@@ -92,6 +95,15 @@ impl Job {
                     notes.push(note);
                 }
             }
+        }
+        if empty == links.len() {
+            let cause = "every seed draws an empty network; raise the side or the density";
+            return Err(sweep.blame(&[], InputError::new(cause)).into());
+        }
+        if empty > 0 {
+            let runs = links.len();
+            notes
+                .push(format!("{empty} of {runs} runs draw an empty network, and have no figures"));
         }
         Ok(Self { table, figures, runner, links, notes, pool })
     }
@@ -139,7 +151,7 @@ impl Job {
                 loop {
                     if done < grid.runs() && Instant::now() >= refresh {
                         let begun = Instant::now();
-                        folder.write(&self.table, &[])?;
+                        folder.refresh(&self.table)?;
                         refresh = Instant::now() + REFRESH.max(begun.elapsed() * WRITING_SHARE);
                     }
                     let Ok((run, result)) = results.recv() else { return Ok(()) };
@@ -178,11 +190,15 @@ impl Runner {
         Self { baselines, salt, keys: Vec::new() }
     }
 
-    fn plan(&self, grid: &Grid, run: usize) -> Result<(Plan, Key), InputError> {
+    /// There is no plan for a seed that draws an empty network.
+    fn plan(&self, grid: &Grid, run: usize) -> Result<(Option<Plan>, Key), InputError> {
         let make = || {
             let mut scenario = grid.scenario(run)?;
             self.baselines.iter().try_for_each(|baseline| baseline.check(&scenario))?;
-            let plan = Plan::new(scenario.clone())?;
+            let plan = match Plan::new(scenario.clone()) {
+                Err(_) if scenario.topology.draws_no_station(scenario.seed) => None,
+                plan => Some(plan?),
+            };
             // Of a file, the content and the name count, and the folder does not.
             let file = scenario.topology.file.take();
             let name = file.as_deref().and_then(Path::file_name).unwrap_or_default();
@@ -190,7 +206,7 @@ impl Runner {
             key.update(
                 serde_json::json!([scenario, name.to_string_lossy()]).to_string().as_bytes(),
             );
-            key.update(plan.input.as_deref().unwrap_or_default());
+            key.update(plan.as_ref().and_then(|plan| plan.input.as_deref()).unwrap_or_default());
             Ok((plan, key.finalize()))
         };
         make().map_err(|error| grid.situate(run, error))
@@ -198,6 +214,9 @@ impl Runner {
 
     fn measure(&self, grid: &Grid, run: usize, stop: &AtomicBool) -> Result<Option<Row>, Error> {
         let (plan, key) = self.plan(grid, run)?;
+        let Some(plan) = plan else {
+            return Ok(Some(row::of_empty_network(grid.seed(run), &self.baselines)));
+        };
         if key != self.keys[run] {
             let mut error = InputError::new("it changed during the sweep; start the sweep again");
             error.file.clone_from(&plan.scenario().topology.file);

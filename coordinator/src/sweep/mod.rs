@@ -24,6 +24,7 @@ mod plot;
 mod row;
 mod statistics;
 mod table;
+mod unlisted;
 
 pub use baseline::Baseline;
 pub use job::{Job, Report};

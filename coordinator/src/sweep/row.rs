@@ -53,6 +53,16 @@ pub(super) fn columns(baselines: &[Baseline]) -> Vec<(String, bool)> {
     own.chain(central.map(|&name| (name.to_owned(), true))).collect()
 }
 
+/// The row of a seed that draws no station. It has nothing to measure.
+pub(super) fn of_empty_network(seed: u64, baselines: &[Baseline]) -> Row {
+    let cell = |(name, _): (String, bool)| match &*name {
+        "seed" => seed.into(),
+        "station_count" | "link_count" => 0.into(),
+        _ => Value::Null,
+    };
+    columns(baselines).into_iter().map(cell).collect()
+}
+
 /// None if `stop` was set before the run was over.
 pub(super) fn measure(
     plan: Plan,
