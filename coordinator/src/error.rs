@@ -73,3 +73,9 @@ pub fn suggestion<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> 
         .min()
         .map_or_else(String::new, |(_, word)| format!("; did you mean `{}`?", word.escape_debug()))
 }
+
+/// [`suggestion`], or else all of `known`.
+pub fn way_out<'a>(given: &str, known: impl Iterator<Item = &'a str> + Clone) -> String {
+    let near = Some(suggestion(given, known.clone())).filter(|near| !near.is_empty());
+    near.unwrap_or_else(|| format!("; use one of {}", known.collect::<Vec<_>>().join(", ")))
+}

@@ -27,17 +27,19 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(scenario: Scenario) -> Result<Self, InputError> {
+    pub fn new(mut scenario: Scenario) -> Result<Self, InputError> {
         scenario.check_ids()?;
+        let mut notes = Vec::new();
+        let factory = scenario.prepare_protocol(&mut notes)?;
         let in_topology = |error: InputError| match &scenario.topology.file {
             Some(file) => error.in_file(file),
             None => scenario.blame(&["topology"], error),
         };
         let built = scenario.topology.build(scenario.seed);
         let (mut topology, input) = built.map_err(|error| scenario.blame(&["topology"], error))?;
-        let mut notes = std::mem::take(&mut topology.notes);
+        notes.append(&mut topology.notes);
         let format = topology.format;
-        let mut world = World::new(&scenario, topology)?;
+        let mut world = World::new(&scenario, topology, factory)?;
 
         let mut events: VecDeque<_> = scenario.events.iter().enumerate().collect();
         events.make_contiguous().sort_by_key(|(_, event)| event.cycle);

@@ -1,11 +1,11 @@
 //! Slotted ALOHA: send in each slot with a fixed probability, on a random channel.
 
 use crate::chance::Stream;
-use crate::policy::Policy;
+use crate::policy::{NoOptions, Policy, Start};
 use crate::settings::Settings;
 use crate::slot::Resolution;
 use crate::state::{Holding, State};
-use crate::station::View;
+use crate::view::View;
 
 /// With 64 slots, one cycle already gives a fair estimate of throughput.
 const RESOLUTION: Resolution = Resolution::clamped(6);
@@ -16,7 +16,7 @@ const FOR_A_PAIR: f64 = 0.5;
 pub(crate) struct Aloha(Holding);
 
 impl Aloha {
-    pub(crate) fn new(settings: &Settings, chance: &mut Stream) -> Self {
+    fn draw(settings: &Settings, chance: &mut Stream) -> Self {
         let probability = settings.probability.map_or(FOR_A_PAIR, |p| p.get());
         let mut states = Vec::new();
         for slot in RESOLUTION.slots() {
@@ -29,12 +29,20 @@ impl Aloha {
 }
 
 impl Policy for Aloha {
+    const NAME: &'static str = "aloha";
+    const SCHEDULES: bool = false;
+    type Options = NoOptions;
+
+    fn new(start: &Start<'_>, _: &NoOptions, chance: &mut Stream) -> Self {
+        Self::draw(start.settings, chance)
+    }
+
     fn holding(&self) -> &Holding {
         &self.0
     }
 
     fn decide(&mut self, view: &View<'_>, chance: &mut Stream) {
-        *self = Self::new(view.settings, chance);
+        *self = Self::draw(view.settings, chance);
     }
 
     fn is_content(&self) -> bool {

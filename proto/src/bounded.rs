@@ -4,6 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 use std::fmt;
 use std::str::FromStr;
 
+/// A value that was refused, with the range that it missed.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{given} is out of range; give {kind} from {min} to {max}")]
 pub struct OutOfRange {
@@ -18,9 +19,11 @@ pub struct OutOfRange {
 #[serde(transparent)]
 pub struct Real<const MIN: u32, const MAX: u32>(f64);
 
+/// A chance, from 0 to 1.
 pub type Probability = Real<0, 1>;
 
 impl<const MIN: u32, const MAX: u32> Real<MIN, MAX> {
+    /// Refuses a value out of range, and NaN.
     pub fn new(value: f64) -> Result<Self, OutOfRange> {
         if (f64::from(MIN)..=f64::from(MAX)).contains(&value) {
             Ok(Self(value))
@@ -34,6 +37,7 @@ impl<const MIN: u32, const MAX: u32> Real<MIN, MAX> {
         Self(value.max(MIN as f64).min(MAX as f64))
     }
 
+    /// The number.
     pub const fn get(self) -> f64 {
         self.0
     }
@@ -53,6 +57,7 @@ pub struct Count<const MIN: u32, const MAX: u32> {
 }
 
 impl<const MIN: u32, const MAX: u32> Count<MIN, MAX> {
+    /// Refuses a value out of range.
     pub fn new(value: u32) -> Result<Self, OutOfRange> {
         if (MIN..=MAX).contains(&value) {
             Ok(Self::clamped(value))
@@ -76,6 +81,7 @@ impl<const MIN: u32, const MAX: u32> Count<MIN, MAX> {
         self.auto
     }
 
+    /// The number.
     pub const fn get(self) -> u32 {
         self.value
     }

@@ -7,14 +7,23 @@ use rand::{Rng, SeedableRng};
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub enum Purpose {
+    /// A station's own choices.
     Station = 1,
+    /// Whether a message is lost.
     Loss = 2,
+    /// Where a burst of losses ends.
     Burst = 3,
+    /// How late a message is.
     Delay = 4,
+    /// Whether it comes twice.
     Duplicate = 5,
+    /// Whether it is overtaken.
     Reorder = 6,
+    /// Where generated stations stand.
     Placement = 7,
+    /// Who sends to whom under multicast.
     Receivers = 8,
+    /// Random waypoints.
     Motion = 9,
 }
 
@@ -43,10 +52,12 @@ fn unit(bits: u64) -> f64 {
 pub struct Stream(Xoshiro256PlusPlus);
 
 impl Stream {
+    /// The stream that belongs to `purpose` and `key`.
     pub fn new(seed: u64, purpose: Purpose, key: u64) -> Self {
         Self(Xoshiro256PlusPlus::seed_from_u64(hash(seed, &[purpose as u64, key])))
     }
 
+    /// 64 random bits.
     pub fn word(&mut self) -> u64 {
         self.0.next_u64()
     }
@@ -61,10 +72,12 @@ impl Stream {
         ((u128::from(self.word()) * u128::from(count)) >> 64) as u32
     }
 
+    /// True half of the time.
     pub fn coin(&mut self) -> bool {
         self.word() >> 63 == 1
     }
 
+    /// Any of `items`, if there is one.
     pub fn pick<T: Copy>(&mut self, items: &[T]) -> Option<T> {
         items.get(self.below(items.len() as u32) as usize).copied()
     }

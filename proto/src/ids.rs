@@ -8,6 +8,7 @@ use std::fmt;
 pub struct StationId(pub u32);
 
 impl StationId {
+    /// Its place in a list of all stations.
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -20,6 +21,7 @@ impl StationId {
 pub struct Cycle(pub u32);
 
 impl Cycle {
+    /// The one after it.
     #[must_use]
     pub fn next(self) -> Self {
         Self(self.0.saturating_add(1))
@@ -40,7 +42,9 @@ impl fmt::Display for Cycle {
 /// The two exchanges of a cycle.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Step {
+    /// Each station sends its own state.
     Beacon,
+    /// Each station sends the states that it heard.
     Digest,
 }
 

@@ -32,34 +32,50 @@
 //! assert_eq!(slot_a.share() + slot_b.share(), 1.0);
 //! ```
 //!
-//! A [`Rig`] puts a station behind a topology mask and an emulated [`LinkModel`]. [`wire`] turns
-//! messages into datagrams.
+//! An [`EmulatedStation`] puts a station behind a topology mask and an emulated [`LinkModel`].
+//! [`wire`] turns messages into datagrams. A protocol of your own is a [`policy::Policy`].
+
+#![warn(missing_docs)]
 
 mod aloha;
+mod assignment;
 mod bounded;
+mod cells;
 pub mod chance;
 mod claim;
+mod codec;
+mod emulated;
 mod ids;
 mod link;
 mod liveness;
-mod memory_setting;
 mod message;
-mod policy;
-mod rig;
+mod note;
+pub mod policy;
+mod protocols;
+mod report;
 mod settings;
 mod slot;
 mod state;
 mod station;
+mod view;
 mod vote;
 pub mod wire;
 
+pub use assignment::{Assignment, Order};
 pub use bounded::{Count, OutOfRange, Probability, Real};
-pub use claim::{Ruling, Stake};
+pub use emulated::EmulatedStation;
 pub use ids::{Cycle, StationId, Step};
 pub use link::{Audible, LinkModel};
-pub use message::{Beacon, Digest, Entry, Message, Note, Notice, Receivers};
-pub use rig::{Assignment, Carried, Order, Report, Rig};
-pub use settings::{Protocol, ResolutionRule, Settings};
+pub use message::{Beacon, Digest, Entry, Message, Notice, Receivers};
+pub use note::Note;
+pub use note::auction::{Ruling, Stake};
+pub use protocols::{ProtocolError, Protocols};
+pub use report::{LinkEffects, Report};
+pub use settings::{BadProtocolName, Options, Protocol, ProtocolName, ResolutionRule, Settings};
 pub use slot::{BadSlot, Resolution, Slot};
 pub use state::{Channel, Holding, Overlap, State};
-pub use station::{Bounds, Station};
+pub use station::Station;
+pub use view::{Bounds, Peer, Rival, View};
+
+#[doc(hidden)]
+pub use {EmulatedStation as Rig, LinkEffects as Carried};

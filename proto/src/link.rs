@@ -14,10 +14,12 @@ const DUPLICATE_STEPS: u64 = 2;
 /// stations then run for thousands of cycles without that.
 const FALSE_TIMEOUT: f64 = 1e-12;
 
+/// What happens to control messages on every link: a scenario's `[link]` table.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LinkModel {
+    /// The chance that a message is lost, for each hearer.
     pub loss: Probability,
     /// The mean number of messages lost in a row. Losses are independent at 1.
     pub burst: Real<1, 1_000>,
@@ -25,13 +27,16 @@ pub struct LinkModel {
     pub delay: Real<0, 1_000>,
     /// The delay varies evenly by up to this many cycles either way.
     pub jitter: Real<0, 1_000>,
+    /// The chance of a second copy, a cycle later.
     pub duplicate: Probability,
+    /// The chance of being held back for two more cycles.
     pub reorder: Probability,
 }
 
 /// A station that can be heard.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Audible {
+    /// The sender.
     pub id: StationId,
     /// Of this link and direction, on top of the link model's.
     pub loss: Probability,
@@ -39,14 +44,14 @@ pub struct Audible {
 
 /// One message on one link.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Passage {
+pub(crate) struct Transmission {
     pub seed: u64,
     /// Sender and receiver.
     pub link: u64,
     pub step: u64,
 }
 
-impl Passage {
+impl Transmission {
     fn draw(self, purpose: Purpose) -> f64 {
         draw(self.seed, purpose, [self.link, self.step])
     }
@@ -97,28 +102,31 @@ impl LinkModel {
         (loss < 1.0).then(|| if loss > 0.0 { (steps() / 2.0).ceil() as u32 } else { 0 })
     }
 
-    pub(crate) fn loses(&self, mut passage: Passage, own_loss: Probability) -> bool {
+    pub(crate) fn loses(&self, mut transmission: Transmission, own_loss: Probability) -> bool {
         let loss = self.total_loss(own_loss);
         if loss > 0.0 && loss < 1.0 {
             // Gilbert's two states without memory: at each step the link draws its state afresh
             // with a fixed chance, so look back to when it last did.
             let afresh = 1.0 / (self.burst.get() * (1.0 - loss));
-            while afresh < 1.0 && passage.step > 0 && !passage.happens(Purpose::Burst, afresh) {
-                passage.step -= 1;
+            while afresh < 1.0
+                && transmission.step > 0
+                && !transmission.happens(Purpose::Burst, afresh)
+            {
+                transmission.step -= 1;
             }
         }
-        passage.happens(Purpose::Loss, loss)
+        transmission.happens(Purpose::Loss, loss)
     }
 
     /// The steps by which a message that is not lost comes late, and those of its duplicate.
-    pub(crate) fn delays(&self, passage: Passage) -> (u64, Option<u64>) {
+    pub(crate) fn delays(&self, transmission: Transmission) -> (u64, Option<u64>) {
         let cycles =
-            self.delay.get() + self.jitter.get() * (2.0 * passage.draw(Purpose::Delay) - 1.0);
+            self.delay.get() + self.jitter.get() * (2.0 * transmission.draw(Purpose::Delay) - 1.0);
         let mut steps = (2.0 * cycles) as u64;
-        if passage.happens(Purpose::Reorder, self.reorder.get()) {
+        if transmission.happens(Purpose::Reorder, self.reorder.get()) {
             steps += REORDER_STEPS;
         }
-        let duplicated = passage.happens(Purpose::Duplicate, self.duplicate.get());
+        let duplicated = transmission.happens(Purpose::Duplicate, self.duplicate.get());
         (steps, duplicated.then_some(steps + DUPLICATE_STEPS))
     }
 }
@@ -129,8 +137,8 @@ mod tests {
 
     const STEPS: u64 = 100_000;
 
-    fn passages() -> impl Iterator<Item = Passage> {
-        (0..STEPS).map(|step| Passage { seed: 7, link: 1, step })
+    fn transmissions() -> impl Iterator<Item = Transmission> {
+        (0..STEPS).map(|step| Transmission { seed: 7, link: 1, step })
     }
 
     /// The share of messages lost, and the mean number lost in a row.
@@ -140,7 +148,8 @@ mod tests {
             burst: Real::clamped(burst),
             ..Default::default()
         };
-        let lost: Vec<bool> = passages().map(|p| model.loses(p, Real::clamped(own_loss))).collect();
+        let lost: Vec<bool> =
+            transmissions().map(|p| model.loses(p, Real::clamped(own_loss))).collect();
         let total = lost.iter().filter(|&&lost| lost).count() as f64;
         let bursts = lost.windows(2).filter(|pair| !pair[0] && pair[1]).count() as f64;
         (total / STEPS as f64, total / bursts)
@@ -164,7 +173,8 @@ mod tests {
         assert_eq!(model.memory(Real::clamped(1.0)), None);
 
         (model.loss, model.burst) = (Real::clamped(0.2), Real::clamped(8.0));
-        let lost: Vec<bool> = passages().map(|passage| model.loses(passage, none)).collect();
+        let lost: Vec<bool> =
+            transmissions().map(|transmission| model.loses(transmission, none)).collect();
         let longest = lost.split(|&lost| !lost).map(<[bool]>::len).max().unwrap() as u32 / 2;
         assert!(longest > 16 && (longest..4 * longest).contains(&model.memory(none).unwrap()));
     }
@@ -177,11 +187,11 @@ mod tests {
             ..Default::default()
         };
         let mut counts = [0_u64; 4];
-        passages().for_each(|p| counts[model.delays(p).0 as usize] += 1);
+        transmissions().for_each(|p| counts[model.delays(p).0 as usize] += 1);
         assert!(counts.iter().all(|count| count.abs_diff(STEPS / 4) < 700), "{counts:?}");
 
         (model.duplicate, model.reorder) = (Real::clamped(0.1), Real::clamped(0.1));
-        let duplicates: Vec<u64> = passages().filter_map(|p| model.delays(p).1).collect();
+        let duplicates: Vec<u64> = transmissions().filter_map(|p| model.delays(p).1).collect();
         assert!((duplicates.len() as u64).abs_diff(STEPS / 10) < 400);
         assert_eq!(duplicates.iter().max(), Some(&9));
         assert_eq!(model.longest_delay(), 5);

@@ -1,7 +1,7 @@
 //! The two messages that a station sends in each cycle.
 
-use crate::claim::{Ruling, Stake};
 use crate::ids::{StationId, Step};
+use crate::note::Note;
 use crate::state::State;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -17,6 +17,7 @@ pub enum Receivers {
 }
 
 impl Receivers {
+    /// Whether `station` is one, if it hears the sender.
     pub fn contains(&self, station: StationId) -> bool {
         match self {
             Self::All => true,
@@ -24,21 +25,10 @@ impl Receivers {
         }
     }
 
+    /// Whether the sender is silent.
     pub fn is_empty(&self) -> bool {
         matches!(self, Self::Only(list) if list.is_empty())
     }
-}
-
-/// What a protocol adds to the paper's messages.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Note {
-    #[default]
-    None,
-    /// In the beacons of `claim`.
-    Stake(Arc<Stake>),
-    /// In its digests.
-    Ruling(Arc<Ruling>),
 }
 
 /// Step 1: a station about itself.
@@ -47,16 +37,20 @@ pub enum Note {
 pub struct Beacon {
     /// None for a silent station.
     pub state: Option<State>,
+    /// Whom it sends to.
     pub receivers: Receivers,
     /// The sender and all that could collide with it, counted. Upper bounds come from this.
     pub crowd: u32,
+    /// The protocol's own part.
     pub note: Note,
 }
 
 /// A station's guaranteed state, as heard by another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Entry {
+    /// The station.
     pub id: StationId,
+    /// Its guaranteed state.
     pub state: State,
 }
 
@@ -76,6 +70,7 @@ pub struct Digest {
     pub common_crowd: u32,
     /// The largest crowd of a station in `specific`.
     pub specific_crowd: u32,
+    /// The protocol's own part.
     pub note: Note,
     /// Word of one-way links. On the wire they follow the digest, and only if there are any.
     #[serde(skip)]
@@ -149,11 +144,14 @@ impl Digest {
 /// Either message. A station makes a new one only when it has something new to say.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Message {
+    /// That of step 1.
     Beacon(Arc<Beacon>),
+    /// That of step 2.
     Digest(Arc<Digest>),
 }
 
 impl Message {
+    /// The step in which it is sent.
     pub fn step(&self) -> Step {
         match self {
             Self::Beacon(_) => Step::Beacon,

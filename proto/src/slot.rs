@@ -6,6 +6,7 @@ use std::num::NonZeroU32;
 use std::ops::Range;
 use std::str::FromStr;
 
+/// Text or a number that names no slot or resolution.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[error("a slot is a string of at most 16 bits, such as \"101\"")]
 pub struct BadSlot;
@@ -18,7 +19,9 @@ pub struct BadSlot;
 pub struct Resolution(u8);
 
 impl Resolution {
+    /// The whole cycle as one slot.
     pub const COARSEST: Self = Self(0);
+    /// 65,536 slots.
     pub const FINEST: Self = Self(16);
 
     /// `bits`, or the finest there is.
@@ -37,10 +40,12 @@ impl Resolution {
         Self::holding(1 + size.saturating_sub(1).div_ceil(channels.max(1)))
     }
 
+    /// The paper's l.
     pub const fn bits(self) -> u32 {
         self.0 as u32
     }
 
+    /// The slots in a cycle.
     pub const fn slot_count(self) -> u32 {
         1 << self.0
     }
@@ -50,6 +55,7 @@ impl Resolution {
         (0..self.slot_count()).map(move |index| Slot::new(self, index))
     }
 
+    /// One more bit, unless it is the finest.
     #[must_use]
     pub const fn finer(self) -> Self {
         Self::clamped(self.bits() + 1)
@@ -86,10 +92,12 @@ impl Slot {
         NonZeroU32::new(count | (index & (count - 1))).map_or(Self::WHOLE, Self)
     }
 
+    /// The length of its string.
     pub const fn resolution(self) -> Resolution {
         Resolution(self.0.ilog2() as u8)
     }
 
+    /// Its place among the slots of its resolution, from 0.
     pub const fn index(self) -> u32 {
         self.0.get() - self.resolution().slot_count()
     }

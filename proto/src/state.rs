@@ -12,9 +12,12 @@ use std::sync::Arc;
 )]
 pub struct Channel(pub u8);
 
+/// A slot on a channel.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct State {
+    /// Where it sends.
     pub channel: Channel,
+    /// When it sends.
     pub slot: Slot,
 }
 
@@ -40,6 +43,7 @@ impl State {
     }
 }
 
+/// Two slots that one station cannot both hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[error("slots {0:?} and {1:?} overlap, and a station sends on one channel at a time")]
 pub struct Overlap(Slot, Slot);
@@ -51,6 +55,7 @@ pub struct Overlap(Slot, Slot);
 pub struct Holding(Arc<[State]>);
 
 impl Holding {
+    /// Refuses states that overlap in time.
     pub fn new(states: &[State]) -> Result<Self, Overlap> {
         if states.len() > 1 {
             let mut slots: Vec<Slot> = states.iter().map(|state| state.slot).collect();
@@ -62,6 +67,7 @@ impl Holding {
         Ok(Self(states.into()))
     }
 
+    /// The first state, which beacons carry.
     pub fn guaranteed(&self) -> Option<State> {
         self.0.first().copied()
     }

@@ -178,8 +178,8 @@ impl Audit<'_> {
     }
 
     fn holdings(&self, channels: u32) -> Result<Vec<Holding>, String> {
-        // Under ALOHA a station may well sit a cycle out.
-        let owed = self.result.protocol.is_none_or(Protocol::schedules);
+        // Under ALOHA, or a protocol from elsewhere, a station may well sit a cycle out.
+        let owed = matches!(self.result.protocol, None | Some(Protocol::Vote | Protocol::Claim));
         let idle = |at, station: &Station| owed && self.graph.sends(at) && station.slots.is_empty();
         if let Some(names) = self.named(idle) {
             return Err(format!("no slot for {names}; every station with receivers needs one"));

@@ -1,7 +1,7 @@
 //! Settings by their dotted names, such as `protocol.gamma`.
 
 use super::{Scenario, Waypoint};
-use crate::error::{InputError, suggestion};
+use crate::error::{InputError, way_out};
 use crate::name::printable;
 use serde::Deserialize;
 use serde_json::Value;
@@ -71,6 +71,10 @@ impl Scenario {
         if default_network && changed.topology.sources() > 1 {
             (changed.topology.poisson, default_network) = (None, false);
         }
+        changed.protocols = self.protocols.clone();
+        let named =
+            settings.iter().rposition(|(key, _)| matches!(*key, "protocol" | "protocol.name"));
+        named.map_or(Ok(()), |at| changed.check_protocol().map_err(|it| refuse(at, &it.cause)))?;
         *self = Self { source: self.source.take(), default_network, ..changed };
         Ok(())
     }
@@ -105,8 +109,7 @@ pub(crate) fn explain(message: &str) -> String {
     let known: Vec<&str> = expected.split('`').skip(1).step_by(2).collect();
     let elsewhere =
         || Some(format!("; did you mean `{}`?", home_of(given).filter(|_| kind == "key")?));
-    let near = Some(suggestion(given, known.iter().copied())).filter(|near| !near.is_empty());
-    let hint = elsewhere().or(near).unwrap_or_else(|| format!("; use one of {}", known.join(", ")));
+    let hint = elsewhere().unwrap_or_else(|| way_out(given, known.iter().copied()));
     format!("unknown {kind} `{given}`{hint}")
 }
 

@@ -5,6 +5,7 @@ mod ids;
 pub(crate) mod keys;
 mod network;
 mod period;
+mod protocols;
 pub(crate) mod source;
 
 pub use event::{Arrival, Change, Event, Position, Targets};
@@ -15,7 +16,7 @@ use crate::error::InputError;
 use crate::name::Name;
 use crate::text;
 use serde::{Deserialize, Serialize};
-use slotmesh_proto::{Count, LinkModel, Probability, Real, Settings};
+use slotmesh_proto::{Count, LinkModel, Probability, Protocols, Real, Settings};
 use source::Source;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -51,6 +52,8 @@ pub struct Scenario {
     /// Whether `topology.poisson` is the built-in one, which gives way to any other network.
     #[serde(skip)]
     default_network: bool,
+    #[serde(skip)]
+    protocols: Protocols,
 }
 
 /// Who sends to whom. With neither key set, all broadcast.
@@ -97,6 +100,7 @@ impl Default for Scenario {
             events: Vec::new(),
             source: None,
             default_network: false,
+            protocols: Protocols::default(),
         }
     }
 }
@@ -113,12 +117,17 @@ impl Scenario {
 
     /// A scenario if the name ends in `.toml`, and otherwise the defaults on that topology file.
     pub fn open(path: &Path) -> Result<Self, InputError> {
+        Self::open_with(path, &Protocols::default())
+    }
+
+    /// [`open`](Self::open), for a program that has these protocols.
+    pub fn open_with(path: &Path, protocols: &Protocols) -> Result<Self, InputError> {
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-            let mut scenario = Self::default();
+            let mut scenario = Self::default().with_protocols(protocols);
             scenario.topology.file = Some(path.to_owned());
             return Ok(scenario);
         }
-        let mut scenario = Self::from_source(Some(path), text::read(path)?)?;
+        let mut scenario = Self::from_source(Some(path), text::read(path)?, protocols)?;
         if let (Some(file), Some(folder)) = (&mut scenario.topology.file, path.parent()) {
             *file = folder.join(&*file);
         }
@@ -127,12 +136,22 @@ impl Scenario {
 
     /// Paths in `toml` count from the working directory.
     pub fn parse(toml: &str) -> Result<Self, InputError> {
-        Self::from_source(None, toml.to_owned())
+        Self::parse_with(toml, &Protocols::default())
     }
 
-    fn from_source(path: Option<&Path>, text: String) -> Result<Self, InputError> {
+    /// [`parse`](Self::parse), for a program that has these protocols.
+    pub fn parse_with(toml: &str, protocols: &Protocols) -> Result<Self, InputError> {
+        Self::from_source(None, toml.to_owned(), protocols)
+    }
+
+    fn from_source(
+        path: Option<&Path>,
+        text: String,
+        protocols: &Protocols,
+    ) -> Result<Self, InputError> {
         let source = Source { path: path.map(Path::to_owned), text };
-        let scenario = source.parse()?;
+        let scenario = source.parse()?.with_protocols(protocols);
+        scenario.check_protocol().map_err(|it| source.locate(&["protocol", "name"], it.cause))?;
         Ok(Self { source: Some(Arc::new(source)), ..scenario })
     }
 

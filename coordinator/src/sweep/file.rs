@@ -10,6 +10,7 @@ use crate::scenario::source::Source;
 use crate::text;
 use serde::de::value::MapAccessDeserializer;
 use serde::{Deserialize, Deserializer, de};
+use slotmesh_proto::Protocols;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use toml::{Table, Value};
@@ -32,8 +33,8 @@ enum Base {
     Inline(Box<Scenario>),
 }
 
-pub(super) fn open(path: &Path) -> Result<Sweep, InputError> {
-    let plain = || Scenario::open(path).map(Sweep::new);
+pub(super) fn open(path: &Path, protocols: &Protocols) -> Result<Sweep, InputError> {
+    let plain = || Scenario::open_with(path, protocols).map(Sweep::new);
     if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
         return plain();
     }
@@ -51,13 +52,14 @@ pub(super) fn open(path: &Path) -> Result<Sweep, InputError> {
     let File { scenario, vary, seeds, baselines, plots } = source.read()?;
     let folder = path.parent().unwrap_or(Path::new(""));
     let scenario = match scenario {
-        Some(Base::Path(path)) => Scenario::open(&folder.join(path))?,
+        Some(Base::Path(path)) => Scenario::open_with(&folder.join(path), protocols)?,
         Some(Base::Inline(mut scenario)) => {
             scenario.topology.file = scenario.topology.file.map(|file| folder.join(file));
             *scenario
         }
         None => Scenario::default(),
     };
+    let scenario = scenario.with_protocols(protocols);
     let mut axes = Vec::new();
     gather(&source, &["vary"], &vary, &mut axes)?;
     axes.sort_by_key(|axis| axis.line);

@@ -35,6 +35,7 @@ use crate::scenario::Scenario;
 use crate::scenario::source::Source;
 use grid::{Axis, Seeds};
 use plot::Plot;
+use slotmesh_proto::Protocols;
 use std::path::Path;
 
 #[derive(Debug)]
@@ -59,7 +60,12 @@ impl Sweep {
 
     /// A sweep file, a scenario or a topology file.
     pub fn open(path: &Path) -> Result<Self, InputError> {
-        file::open(path)
+        Self::open_with(path, &Protocols::default())
+    }
+
+    /// [`open`](Self::open), for a program that has these protocols.
+    pub fn open_with(path: &Path, protocols: &Protocols) -> Result<Self, InputError> {
+        file::open(path, protocols)
     }
 
     /// Adds `KEY=VALUE,VALUE,...` to the grid, in place of any earlier values of that key.

@@ -12,6 +12,7 @@ use crate::name::Name;
 use crate::scenario::Scenario;
 use crate::topology::{Links, Point, Space, Topology};
 use motion::Course;
+use slotmesh_proto::policy::Factory;
 use slotmesh_proto::{
     Assignment, Audible, Cycle, LinkModel, Order, Probability, Receivers, Settings, StationId,
 };
@@ -27,6 +28,7 @@ type Direction = (u32, u32);
 pub struct World {
     seed: u64,
     settings: Settings,
+    factory: Factory,
     cycle: Cycle,
     names: Arc<Vec<Name>>,
     /// Filled when the first name is looked up. Most large runs never need it.
@@ -69,11 +71,16 @@ pub struct Update {
 
 impl World {
     /// The world before cycle 1. It has no graph until the first commit.
-    pub(crate) fn new(scenario: &Scenario, mut topology: Topology) -> Result<Self, InputError> {
+    pub(crate) fn new(
+        scenario: &Scenario,
+        mut topology: Topology,
+        factory: Factory,
+    ) -> Result<Self, InputError> {
         let course = Course::new(scenario, &mut topology)?;
         let mut world = Self {
             seed: scenario.seed,
             settings: scenario.protocol.clone(),
+            factory,
             cycle: Cycle(1),
             joined: vec![course.starts_with_all().then_some(Cycle(1)); topology.names.len()],
             names: Arc::new(topology.names),
@@ -107,6 +114,11 @@ impl World {
 
     pub fn settings(&self) -> &Settings {
         &self.settings
+    }
+
+    /// Makes the stations of its protocol.
+    pub fn factory(&self) -> &Factory {
+        &self.factory
     }
 
     pub(crate) fn settings_mut(&mut self) -> &mut Settings {

@@ -1,13 +1,13 @@
-//! Every collision happens at a receiver, so every station rules on the cells of its own air.
+//! Every collision happens at a receiver, so every station rules on the cells in use around it.
 
-use super::cells::{CELL, CELLS, Cells, Marks};
-use super::notes::{Answer, Lane, Ruling, Stake, URGENT};
 use super::trade;
+use crate::cells::{CELL, CELLS, Cells, Marks};
 use crate::chance;
 use crate::ids::StationId;
 use crate::message::{Beacon, Digest};
+use crate::note::auction::{Answer, Lane, Ruling, Stake, URGENT};
 use crate::state::{Channel, State};
-use crate::station::View;
+use crate::view::View;
 
 /// What a sender is to the arbiter.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,14 +51,14 @@ impl Party<'_> {
 
 /// Cells in use at the arbiter, kept so that the reception rule is a few unions.
 #[derive(Debug, Clone)]
-struct Air {
+struct Occupancy {
     sending: Cells,
     receiving: Cells,
     lanes: Vec<Lane>,
     one_tuner: bool,
 }
 
-impl Air {
+impl Occupancy {
     fn add(&mut self, party: &Party<'_>, cells: Cells) {
         let lane = &mut self.lanes[party.lane];
         match party.role {
@@ -86,8 +86,8 @@ impl Air {
 /// The ruling for the digest that is about to replace `view.digest`.
 pub(super) fn rule(view: &View<'_>) -> Ruling {
     let (parties, empty) = parties(view);
-    let (held, revoked) = seat_holders(view, &parties, &empty);
-    let verdicts = auction(&parties, &held, Ruling::of(view.digest), empty);
+    let (held, revoked) = confirm_holders(view, &parties, &empty);
+    let verdicts = auction(&parties, &held, view.digest.note.ruling(), empty);
 
     let bidders = parties.iter().zip(&verdicts).filter(|(party, _)| !party.stake.bids.is_empty());
     let answers = bidders.clone().map(|(party, verdict)| Answer {
@@ -114,8 +114,8 @@ pub(super) fn rule(view: &View<'_>) -> Ruling {
     }
 }
 
-/// All senders in earshot by id, and an empty air with a lane for each of their channels.
-fn parties<'a>(view: &View<'a>) -> (Vec<Party<'a>>, Air) {
+/// All senders in earshot by id, and an empty occupancy with a lane for each of their channels.
+fn parties<'a>(view: &View<'a>) -> (Vec<Party<'a>>, Occupancy) {
     let mut lanes: Vec<Lane> = Vec::with_capacity(1);
     let mut lane_of = |channel: Channel| {
         lanes.iter().position(|lane| lane.channel == channel).unwrap_or_else(|| {
@@ -124,7 +124,7 @@ fn parties<'a>(view: &View<'a>) -> (Vec<Party<'a>>, Air) {
         })
     };
     let mut party = |id, role, beacon: &'a Beacon, digest| {
-        let (guaranteed, stake) = (beacon.state?, Stake::of(beacon)?);
+        let (guaranteed, stake) = (beacon.state?, beacon.note.stake()?);
         Some(Party { id, role, guaranteed, lane: lane_of(guaranteed.channel), stake, digest })
     };
     let mut parties = Vec::with_capacity(view.peers.len() + 1);
@@ -142,15 +142,15 @@ fn parties<'a>(view: &View<'a>) -> (Vec<Party<'a>>, Air) {
         parties.insert(parties.partition_point(|party| party.id < own.id), own);
     }
     let one_tuner = view.settings.one_tuner;
-    (parties, Air { sending: Cells::NONE, receiving: Cells::NONE, lanes, one_tuner })
+    (parties, Occupancy { sending: Cells::NONE, receiving: Cells::NONE, lanes, one_tuner })
 }
 
 /// What is held, and who must give up what: to noise, to an urgent bid, or to a lower id.
-fn seat_holders(
+fn confirm_holders(
     view: &View<'_>,
     parties: &[Party<'_>],
-    empty: &Air,
-) -> (Air, Box<[(StationId, Cells)]>) {
+    empty: &Occupancy,
+) -> (Occupancy, Box<[(StationId, Cells)]>) {
     let (mut held, mut needed) = (empty.clone(), empty.clone());
     // Of two urgent bidders only the lower id gives way, or they could swap their cells for ever.
     let mut needed_above = vec![None; parties.len()];
@@ -166,7 +166,9 @@ fn seat_holders(
         }
     }
     let digests = view.peers.iter().filter_map(|peer| Some((peer.id, peer.digest.as_deref()?)));
-    let noisy: Vec<_> = digests.filter(|(_, digest)| digest.note.reports_noise()).collect();
+    let noisy: Vec<_> = digests
+        .filter(|(_, digest)| digest.note.ruling().is_some_and(Ruling::reports_noise))
+        .collect();
     let mut revoked = Vec::new();
     for (party, above) in parties.iter().zip(needed_above) {
         let lost = party.stake.held & (held.bars(party) | above.unwrap_or(needed.bars(party)));
@@ -199,7 +201,12 @@ struct Verdict {
 /// One verdict for each party. A grant stands for as long as its bid does, since the bidder may
 /// have acted on it already. A better bid that comes late waits. Waiting runs only from better
 /// bids to worse, so it never closes a circle.
-fn auction(parties: &[Party<'_>], held: &Air, last: Option<&Ruling>, empty: Air) -> Vec<Verdict> {
+fn auction(
+    parties: &[Party<'_>],
+    held: &Occupancy,
+    last: Option<&Ruling>,
+    empty: Occupancy,
+) -> Vec<Verdict> {
     let mut verdicts = vec![Verdict::default(); parties.len()];
     let (mut promised, mut ahead) = (empty.clone(), empty);
     let mut queue = Vec::new();

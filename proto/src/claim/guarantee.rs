@@ -1,13 +1,13 @@
 //! The guaranteed slot, at the upper bound of Theorem 3. There each rival bars at most one slot in
 //! a number that exceeds the rivals', so one is always vacant.
 
-use super::cells::{CELL, Cells};
 use super::outlook::Outlook;
+use crate::cells::{CELL, Cells};
 use crate::chance::{self, Stream};
 use crate::ids::StationId;
 use crate::slot::{Resolution, Slot};
 use crate::state::{Channel, State};
-use crate::station::{Rival, View};
+use crate::view::{Rival, View};
 
 /// After this many cycles a station stops waiting for a rival to move, which may not hear of it.
 const PATIENCE: u32 = 8;

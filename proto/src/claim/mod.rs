@@ -1,32 +1,28 @@
 //! `claim`: one guaranteed slot for each station, and auctions for the time that is left.
 //!
-//! [`guarantee`] finds the slot. Extra time comes in [`cells`]: a station bids for them in its
+//! [`guarantee`] finds the slot. Extra time comes in [cells](crate::cells): a station bids for them in its
 //! beacon, each peer is an [`arbiter`] in its digest, and a cell that all of them grant is taken.
 //! For a while after its rivals or its slot change, a station puts cells up for auction again: see [`trade`].
 
 mod arbiter;
-mod cells;
 mod guarantee;
-mod notes;
 mod outlook;
 #[cfg(test)]
 mod tests;
 mod trade;
 
-pub use notes::{Ruling, Stake};
-
+use crate::cells::Cells;
 use crate::chance::Stream;
-use crate::message::Note;
-use crate::policy::Policy;
+use crate::note::Note;
+use crate::note::auction::{Ruling, Stake, URGENT};
+use crate::policy::{NoOptions, Policy, Start};
 use crate::settings::Settings;
 use crate::state::{Holding, State};
-use crate::station::View;
-use cells::Cells;
+use crate::view::View;
 use guarantee::{Guarantee, Standing};
-use notes::URGENT;
 use outlook::Outlook;
 use std::sync::Arc;
-use trade::Beat;
+use trade::Phase;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Claim {
@@ -41,18 +37,7 @@ pub(crate) struct Claim {
 }
 
 impl Claim {
-    pub(crate) fn new() -> Self {
-        Self {
-            guarantee: Guarantee::new(State::ALONE),
-            stake: Arc::default(),
-            holding: State::ALONE.into(),
-            trading: 0,
-            shunned: Cells::NONE,
-            content: false,
-        }
-    }
-
-    /// `wished` are the idle cells whose suitors the arbiters have counted.
+    /// `wished` are the idle cells whose bidders the arbiters have counted.
     fn deal(
         &self,
         view: &View<'_>,
@@ -62,12 +47,12 @@ impl Claim {
         chance: &mut Stream,
     ) {
         let slot = self.guarantee.state.slot;
-        match Beat::of(view.cycle) {
-            Beat::Wish => stake.wishes = idle,
-            Beat::Bid if wished.is_empty() => {}
-            Beat::Bid => stake.bid(wished, trade::ranks(view, self.holding.share())),
-            Beat::Release => stake.held -= trade::release(slot, stake.held, self.trading, chance),
-            Beat::Rest => {}
+        match Phase::of(view.cycle) {
+            Phase::Wish => stake.wishes = idle,
+            Phase::Bid if wished.is_empty() => {}
+            Phase::Bid => stake.bid(wished, trade::ranks(view, self.holding.share())),
+            Phase::Release => stake.held -= trade::release(slot, stake.held, self.trading, chance),
+            Phase::Rest => {}
         }
     }
 
@@ -85,6 +70,20 @@ impl Claim {
 }
 
 impl Policy for Claim {
+    const NAME: &'static str = "claim";
+    type Options = NoOptions;
+
+    fn new(_: &Start<'_>, _: &NoOptions, _: &mut Stream) -> Self {
+        Self {
+            guarantee: Guarantee::new(State::ALONE),
+            stake: Arc::default(),
+            holding: State::ALONE.into(),
+            trading: 0,
+            shunned: Cells::NONE,
+            content: false,
+        }
+    }
+
     fn holding(&self) -> &Holding {
         &self.holding
     }
@@ -95,6 +94,10 @@ impl Policy for Claim {
 
     fn digest_note(&self, view: &View<'_>) -> Note {
         Note::Ruling(Arc::new(arbiter::rule(view)))
+    }
+
+    fn digest_depends_on(note: &Note) -> bool {
+        note.ruling().is_some_and(Ruling::reports_noise)
     }
 
     fn decide(&mut self, view: &View<'_>, chance: &mut Stream) {

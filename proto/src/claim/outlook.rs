@@ -1,9 +1,9 @@
 //! What the beacons and rulings around a station add up to.
 
-use super::cells::Cells;
-use super::notes::{Ruling, Stake};
+use crate::cells::Cells;
+use crate::note::auction::{Ruling, Stake};
 use crate::state::Channel;
-use crate::station::View;
+use crate::view::View;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Outlook {
@@ -20,14 +20,14 @@ pub(super) struct Outlook {
 impl Outlook {
     pub fn new(view: &View<'_>, channel: Channel, stake: &Stake) -> Self {
         let mut outlook = Self { won: stake.bids.cells(), ..Self::default() };
-        outlook.obey(view, Ruling::of(view.digest), stake);
+        outlook.obey(view, view.digest.note.ruling(), stake);
         for peer in view.peers {
             let digest = peer.digest.as_deref();
             if digest.is_some_and(|digest| !digest.names(view.id)) {
                 // It does not hear this station, which can therefore spoil nothing there.
                 continue;
             }
-            let ruling = digest.and_then(Ruling::of);
+            let ruling = digest.and_then(|digest| digest.note.ruling());
             outlook.obey(view, ruling, stake);
 
             let lane = ruling.map(|ruling| ruling.lane(channel)).unwrap_or_default();
@@ -42,7 +42,7 @@ impl Outlook {
             }
             if peer.beacon.state.is_some() && (receives || peer.beacon.receivers.contains(view.id))
             {
-                outlook.busy |= Stake::of(&peer.beacon).map_or(Cells::NONE, |stake| stake.held);
+                outlook.busy |= peer.beacon.note.stake().map_or(Cells::NONE, |stake| stake.held);
             }
         }
         outlook

@@ -1,6 +1,6 @@
-use super::cells::{Cells, Marks};
-use super::notes::{Answer, Lane, Ruling, Stake};
+use crate::cells::{Cells, Marks};
 use crate::chance::{Purpose, Stream};
+use crate::note::auction::{Answer, Lane, Ruling, Stake};
 use crate::{Beacon, Channel, Cycle, Digest, Entry, Note, Protocol, Receivers};
 use crate::{Resolution, Settings, Slot, State, Station, StationId};
 use serde::Serialize;
@@ -64,7 +64,7 @@ fn ruling(arbiter: &mut Station, cycle: u32, stakes: &[&Stake]) -> Ruling {
         let beacon = Beacon { state: Some(state("1111111")), note, ..Beacon::default() };
         arbiter.hear_beacon(StationId(id), Cycle(cycle), &Arc::new(beacon));
     }
-    Ruling::of(arbiter.digest()).unwrap().clone()
+    arbiter.digest().note.ruling().unwrap().clone()
 }
 
 fn bid(cell: u32, rank: u8) -> Stake {

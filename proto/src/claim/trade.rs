@@ -1,11 +1,11 @@
 //! What a cell is worth to a station, and which cells it puts up for auction again.
 
-use super::cells::{CELL, CELLS, Cells};
-use super::notes::{Ruling, URGENT};
+use crate::cells::{CELL, CELLS, Cells};
 use crate::chance::Stream;
 use crate::ids::Cycle;
+use crate::note::auction::URGENT;
 use crate::slot::{Resolution, Slot};
-use crate::station::View;
+use crate::view::View;
 
 /// How long a station trades after its rivals or its guaranteed slot have changed.
 pub(super) const CYCLES: u8 = 32;
@@ -18,9 +18,9 @@ const CROWDING: f64 = 1.5;
 /// Ranks that make a factor of e.
 const RANKS_PER_E: f64 = 24.0;
 
-/// Rivals keep to one beat, or the first to bid would win instead of the best.
+/// Rivals keep to the same phases, or the first to bid would win instead of the best.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Beat {
+pub(super) enum Phase {
     Wish,
     Bid,
     Release,
@@ -28,7 +28,7 @@ pub(super) enum Beat {
     Rest,
 }
 
-impl Beat {
+impl Phase {
     pub fn of(cycle: Cycle) -> Self {
         [Self::Wish, Self::Bid, Self::Release, Self::Rest][cycle.0 as usize % 4]
     }
@@ -52,19 +52,19 @@ pub(super) fn release(guaranteed: Slot, held: Cells, left: u8, chance: &mut Stre
     extra & runs.filter(|_| chance.below(100) < percent).fold(Cells::NONE, |all, run| all | run)
 }
 
-/// The rank of a bid for each cell: what it gains, over the suitors that it would shut out.
+/// The rank of a bid for each cell: what it gains, over the bidders that it would shut out.
 pub(super) fn ranks(view: &View<'_>, share: f64) -> impl Fn(u32) -> u8 {
     let (mut demand, mut arbiters) = ([0_u64; CELLS], 0_u32);
     let digests = view.peers.iter().filter_map(|peer| peer.digest.as_deref());
-    for ruling in digests.chain([view.digest]).filter_map(Ruling::of) {
+    for ruling in digests.chain([view.digest]).filter_map(|digest| digest.note.ruling()) {
         arbiters += 1;
         ruling.demand.iter().for_each(|(cell, count)| demand[cell as usize] += u64::from(count));
     }
     let receivers = view.peers.iter().filter(|peer| view.receivers.contains(peer.id)).count();
     let gain = libm::log(receivers as f64 + FAIRNESS / share);
     move |cell| {
-        let suitors = demand[cell as usize] as f64 / f64::from(arbiters.max(1));
-        let rank = 128.0 + RANKS_PER_E * (gain - CROWDING * libm::log(1.0 + suitors));
+        let bidders = demand[cell as usize] as f64 / f64::from(arbiters.max(1));
+        let rank = 128.0 + RANKS_PER_E * (gain - CROWDING * libm::log(1.0 + bidders));
         (rank as u8).min(URGENT - 1)
     }
 }

@@ -2,29 +2,12 @@
 
 use crate::ids::{Cycle, StationId};
 use crate::message::{Beacon, Digest};
+use crate::note::Note;
+use crate::view::Peer;
 use std::sync::Arc;
 
 /// The silence at which a peer is forgotten.
 const GONE: u32 = 1 << 30;
-
-#[derive(Debug, Clone)]
-pub(crate) struct Peer {
-    pub id: StationId,
-    pub beacon: Arc<Beacon>,
-    pub digest: Option<Arc<Digest>>,
-    beacon_sent: Cycle,
-    digest_sent: Cycle,
-    /// Each silent cycle adds one part in that cycle's memory, so that losses under a bad link do
-    /// not count against a peer when the link gets better. None if it was heard in this cycle.
-    silence: Option<u32>,
-}
-
-impl Peer {
-    /// How old its last digest is. Without one, as old as the run.
-    pub fn lag(&self, now: Cycle) -> u32 {
-        now.since(self.digest_sent)
-    }
-}
 
 /// What has changed since each flag was last taken. A settled station thereby does next to nothing.
 #[derive(Debug, Clone, Copy)]
@@ -118,7 +101,14 @@ impl Memory {
         at
     }
 
-    pub fn hear_digest(&mut self, from: StationId, sent: Cycle, digest: &Arc<Digest>) {
+    /// `is_read` says whether the station's own digest depends on a note.
+    pub fn hear_digest(
+        &mut self,
+        from: StationId,
+        sent: Cycle,
+        digest: &Arc<Digest>,
+        is_read: impl Fn(&Note) -> bool,
+    ) {
         let at = self.hear_beacon(from, sent, &digest.own);
         let peer = &mut self.peers[at];
         match &peer.digest {
@@ -127,12 +117,12 @@ impl Memory {
             old => {
                 if old.as_ref() != Some(digest) {
                     let same_shape = old.as_ref().is_some_and(|old| old.same_shape(digest));
-                    // A digest's note depends on whom the peers hear, and on their one-way links.
-                    let noisy = old
+                    // The station's own digest depends on whom the peers hear, and on what they pass on.
+                    let read = old
                         .iter()
                         .chain([digest])
-                        .any(|it| it.note.reports_noise() || !it.notices.is_empty());
-                    self.news.beacons |= !same_shape || noisy;
+                        .any(|it| is_read(&it.note) || !it.notices.is_empty());
+                    self.news.beacons |= !same_shape || read;
                     self.news.digest(same_shape);
                 }
                 peer.digest = Some(digest.clone());

@@ -1,24 +1,18 @@
 //! One station: what it remembers, says and holds.
 
-mod groups;
 mod memory;
 mod one_way;
-mod view;
-
-pub(crate) use groups::Voter;
-pub use view::Bounds;
-pub(crate) use view::{Rival, View};
 
 use crate::chance::{Purpose, Stream};
 use crate::ids::{Cycle, StationId};
 use crate::message::{Beacon, Digest, Entry, Receivers};
-use crate::policy::{self, Policy};
+use crate::policy::{AnyPolicy, Factory, Start};
 use crate::settings::Settings;
 use crate::slot::{Resolution, Slot};
 use crate::state::{Holding, State};
-use memory::{Memory, Peer};
+use crate::view::{Bounds, Neighbourhood, Peer, View};
+use memory::Memory;
 use std::sync::Arc;
-use view::Survey;
 
 /// A scrambled station lands on a resolution of at most this many bits.
 const SCRAMBLED_BITS: u32 = 10;
@@ -34,8 +28,8 @@ pub struct Station {
     receivers: Receivers,
     given: Option<Resolution>,
     memory: Memory,
-    survey: Survey,
-    policy: Box<dyn Policy>,
+    neighbourhood: Neighbourhood,
+    policy: Box<dyn AnyPolicy>,
     beacon: Arc<Beacon>,
     digest: Arc<Digest>,
     /// What a silent station holds.
@@ -43,40 +37,49 @@ pub struct Station {
 }
 
 impl Station {
-    /// A broadcasting station that has heard nobody. Its chance depends on `seed` and `id` alone.
-    pub fn new(id: StationId, settings: Arc<Settings>, seed: u64) -> Self {
+    /// A broadcasting station that has heard nobody, and follows the protocol of `factory`. Its
+    /// chance depends on `seed` and `id` alone.
+    pub fn with_factory(
+        factory: &Factory,
+        id: StationId,
+        settings: Arc<Settings>,
+        seed: u64,
+    ) -> Self {
         let mut chance = Stream::new(seed, Purpose::Station, id.0.into());
         Self {
             id,
             cycle: Cycle(0),
-            policy: policy::named(&settings, &mut chance),
+            policy: factory.build(&Start { id, settings: &settings }, &mut chance),
             settings,
             chance,
             receivers: Receivers::All,
             given: None,
             memory: Memory::new(),
-            survey: Survey::default(),
+            neighbourhood: Neighbourhood::default(),
             beacon: Arc::default(),
             digest: Arc::default(),
             nothing: Holding::default(),
         }
     }
 
+    /// Its number.
     pub fn id(&self) -> StationId {
         self.id
     }
 
+    /// Those that it was made with.
     pub fn settings(&self) -> &Settings {
         &self.settings
     }
 
+    /// Where it sends in the cycle that it last opened, or after it has decided, in the next.
     pub fn holding(&self) -> &Holding {
         if self.receivers.is_empty() { &self.nothing } else { self.policy.holding() }
     }
 
     /// The bounds on its resolution, as far as it has learnt them.
     pub fn bounds(&self) -> Bounds {
-        self.survey.bounds
+        self.neighbourhood.bounds
     }
 
     /// Whether it will keep its holding for as long as it hears nothing new.
@@ -84,6 +87,7 @@ impl Station {
         self.receivers.is_empty() || self.policy.is_content()
     }
 
+    /// Whom it sends to, from its next beacon on.
     pub fn set_receivers(&mut self, receivers: Receivers) {
         self.receivers = receivers;
     }
@@ -117,7 +121,7 @@ impl Station {
         let beacon = Beacon {
             state: self.holding().guaranteed(),
             receivers: self.receivers.clone(),
-            crowd: self.survey.crowd,
+            crowd: self.neighbourhood.crowd,
             note: self.policy.beacon_note(),
         };
         if *self.beacon != beacon {
@@ -148,7 +152,7 @@ impl Station {
     /// `sent` is the cycle in which the digest was sent. It never replaces a later one.
     pub fn hear_digest(&mut self, from: StationId, sent: Cycle, digest: &Arc<Digest>) {
         if from != self.id {
-            self.memory.hear_digest(from, sent, digest);
+            self.memory.hear_digest(from, sent, digest, |note| self.policy.digest_depends_on(note));
         }
     }
 
@@ -160,9 +164,9 @@ impl Station {
 
     /// The same, where `memory` says what `auto` comes to for each peer.
     pub(crate) fn decide_with(&mut self, memory: impl Fn(StationId) -> Option<u32>) {
-        let before = self.survey;
+        let before = self.neighbourhood;
         if std::mem::take(&mut self.memory.news.shape) {
-            self.survey = self.view().survey();
+            self.neighbourhood = self.view().neighbourhood();
         }
         let view = View {
             id: self.id,
@@ -174,9 +178,9 @@ impl Station {
             peers: self.memory.peers(),
             beacon: &self.beacon,
             digest: &self.digest,
-            bounds: self.survey.bounds,
-            crowd: self.survey.crowd,
-            regrouped: self.survey.rivals != before.rivals,
+            bounds: self.neighbourhood.bounds,
+            crowd: self.neighbourhood.crowd,
+            regrouped: self.neighbourhood.rivals != before.rivals,
         };
         if !self.receivers.is_empty() {
             self.policy.decide(&view, &mut self.chance);
@@ -206,8 +210,8 @@ impl Station {
             peers: self.memory.peers(),
             beacon: &self.beacon,
             digest: &self.digest,
-            bounds: self.survey.bounds,
-            crowd: self.survey.crowd,
+            bounds: self.neighbourhood.bounds,
+            crowd: self.neighbourhood.crowd,
             changed: true,
             regrouped: false,
         }

@@ -1,9 +1,9 @@
 //! A station that is heard one way spoils receptions of which no digest tells it. So its listener
 //! writes it a [`Notice`], and others pass that on until it arrives by another path.
 
-use super::memory::Peer;
 use crate::ids::StationId;
 use crate::message::{Digest, Notice};
+use crate::view::Peer;
 use std::cmp::Reverse;
 
 /// How often a notice is passed on when its writer knows of no path.

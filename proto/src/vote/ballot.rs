@@ -3,7 +3,7 @@
 use crate::chance::Stream;
 use crate::slot::{Resolution, Slot};
 use crate::state::{Channel, State};
-use crate::station::{View, Voter};
+use crate::view::{View, Voter};
 use std::ops::Range;
 
 /// The votes on each state at one resolution, slot by slot and channel by channel.

@@ -3,11 +3,11 @@
 mod ballot;
 
 use crate::chance::Stream;
-use crate::policy::Policy;
+use crate::policy::{NoOptions, Policy, Start};
 use crate::settings::{ResolutionRule, Settings};
 use crate::slot::{Resolution, Slot};
 use crate::state::{Holding, State};
-use crate::station::{Bounds, View};
+use crate::view::{Bounds, View};
 use ballot::Ballot;
 
 /// In units of `still_cycles`: long enough for a rival to notice that it is stuck and to act.
@@ -39,23 +39,6 @@ pub(crate) struct Vote {
 }
 
 impl Vote {
-    pub(crate) fn new(settings: &Settings) -> Self {
-        Self {
-            state: State::ALONE,
-            holding: State::ALONE.into(),
-            strength: settings.strength.get(),
-            clear: None,
-            within_limits: false,
-            bounds: Bounds::default(),
-            still: 0,
-            steady: 0,
-            troubled: 0,
-            yielding: 0,
-            evicting: 0,
-            coarsening: 0,
-        }
-    }
-
     /// Keeps the clocks, and says whether the station is clear.
     fn observe(&mut self, view: &View<'_>) -> bool {
         let settings = view.settings;
@@ -182,6 +165,26 @@ fn least_contested(view: &View<'_>, own: State) -> Vec<State> {
 }
 
 impl Policy for Vote {
+    const NAME: &'static str = "vote";
+    type Options = NoOptions;
+
+    fn new(start: &Start<'_>, _: &NoOptions, _: &mut Stream) -> Self {
+        Self {
+            state: State::ALONE,
+            holding: State::ALONE.into(),
+            strength: start.settings.strength.get(),
+            clear: None,
+            within_limits: false,
+            bounds: Bounds::default(),
+            still: 0,
+            steady: 0,
+            troubled: 0,
+            yielding: 0,
+            evicting: 0,
+            coarsening: 0,
+        }
+    }
+
     fn holding(&self) -> &Holding {
         &self.holding
     }

@@ -5,11 +5,13 @@
 //! | 4 | 1 | 8 | 4 | 4 | 4 | 1 | 1 | 1 | to 1,156 | 16 |
 
 use super::key::{Key, TAG};
-use super::packet::KNOCK;
 use crate::ids::{Cycle, StationId};
 use serde::{Deserialize, Serialize};
 
 const MAGIC: [u8; 4] = *b"SMSH";
+/// The kind of a knock.
+const KNOCK: u8 = 3;
+/// The wire version that this release speaks.
 pub const VERSION: u8 = 2;
 /// Fits every path that carries IPv6, tunnels included.
 pub const MAX_DATAGRAM: usize = 1_200;
@@ -21,10 +23,14 @@ pub(super) const MAX_BODY: usize = MAX_DATAGRAM - OVERHEAD;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct RunId(pub u64);
 
+/// The header of a packet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Envelope {
+    /// The run that it belongs to.
     pub run: RunId,
+    /// A station, or one of the two constants.
     pub sender: StationId,
+    /// The cycle in which it was sent.
     pub cycle: Cycle,
     /// Between stations: how often the cycle has been begun anew. To and from the coordinator: a
     /// number that only grows, which gives replays away.
@@ -42,14 +48,19 @@ impl Envelope {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Reject {
+    /// It holds no packet, for this reason.
     #[error("malformed: {0}")]
     Shape(&'static str),
+    /// It is of this other version.
     #[error("wire version {0}, where this program speaks {VERSION}")]
     Version(u8),
+    /// It was not tagged with this key.
     #[error("the tag does not match the key")]
     Tag,
+    /// It belongs to another run.
     #[error("from another run")]
     Run,
+    /// It has come before.
     #[error("seen before")]
     Replay,
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 pub(super) const TAG: usize = 16;
 
+/// The secret that a run's datagrams are tagged with.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Key([u8; 32]);
 
@@ -13,6 +14,7 @@ impl Key {
     /// For runs on loopback that were given no key. It keeps nobody out.
     pub const PUBLIC: Self = Self([0; 32]);
 
+    /// From the bytes of a key file.
     pub fn derive(secret: &[u8]) -> Self {
         Self(blake3::derive_key("slotmesh datagram tag, version 1", secret))
     }
@@ -22,6 +24,7 @@ impl Key {
         blake3::Hash::from_bytes(self.0).to_hex().to_string()
     }
 
+    /// The reverse of [`to_hex`](Self::to_hex).
     pub fn from_hex(hex: &str) -> Option<Self> {
         blake3::Hash::from_hex(hex).ok().map(|hash| Self(*hash.as_bytes()))
     }

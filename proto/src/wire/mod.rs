@@ -1,66 +1,107 @@
 //! Packets as datagrams: a fixed header, a bincode body and a keyed tag.
 //!
 //! ```
-//! use slotmesh_proto::wire::{Envelope, Inlet, Key, Packet, RunId, seal};
+//! use slotmesh_proto::wire::{Envelope, Decoder, Key, Packet, RunId, encode};
 //! use slotmesh_proto::{Cycle, StationId};
 //!
 //! let key = Key::derive(b"sixteen bytes or more");
 //! let envelope = Envelope { run: RunId(7), sender: StationId(3), cycle: Cycle(1), serial: 0 };
-//! let datagrams = seal(&key, envelope, &Packet::Probe);
+//! let datagrams = encode(&key, envelope, &Packet::Probe).unwrap();
 //!
-//! let mut inlet = Inlet::new(key, Some(RunId(7)));
-//! assert_eq!(inlet.open(&datagrams[0]), Ok(Some((envelope, Packet::Probe))));
+//! let mut decoder = Decoder::new(key, Some(RunId(7)));
+//! assert_eq!(decoder.open(&datagrams[0]), Ok(Some((envelope, Packet::Probe))));
 //! ```
 
-mod codec;
+mod body;
+mod counters;
 mod frame;
 mod key;
+mod node_config;
 mod packet;
 mod reassembly;
-mod seat;
-mod tally;
 
+pub use counters::Counters;
 pub use frame::{Envelope, MAX_DATAGRAM, Reject, RunId, VERSION, is_knock};
 pub use key::Key;
-pub use packet::{Hello, Packet, Returns};
-pub use seat::{Groups, Seat, Setup, Transport};
-pub use tally::Tally;
+pub use node_config::{Groups, NodeConfig, Setup, Transport};
+pub use packet::{Hello, NodeReport, Packet};
 
+#[doc(hidden)]
+pub use {
+    Counters as Tally, DecodeCache as Memo, Decoder as Inlet, Encoder as Outlet,
+    NodeConfig as Seat, NodeReport as Returns,
+};
+
+use crate::codec;
 use crate::message::Message;
 use frame::{Frame, MAX_BODY, OVERHEAD};
 use reassembly::Reassembly;
 
-/// The datagrams that carry `packet`. None at all if it would take more than 255.
-pub fn seal(key: &Key, envelope: Envelope, packet: &Packet) -> Vec<Vec<u8>> {
-    let mut datagrams = Vec::new();
-    Outlet::default().seal(key, envelope, packet, |datagram| datagrams.push(datagram.to_vec()));
-    datagrams
+/// The most that one packet can hold, in bytes: 255 datagrams' worth.
+pub const MAX_PACKET: usize = u8::MAX as usize * MAX_BODY;
+
+/// A packet that is longer than [`MAX_PACKET`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("a packet of {bytes} bytes is beyond the limit of {MAX_PACKET}")]
+#[non_exhaustive]
+pub struct Oversize {
+    /// Its length.
+    pub bytes: usize,
 }
 
-/// [`seal`] for a sender of many packets: it keeps its buffers.
+/// The datagrams that carry `packet`.
+pub fn encode(key: &Key, envelope: Envelope, packet: &Packet) -> Result<Vec<Vec<u8>>, Oversize> {
+    let mut datagrams = Vec::new();
+    Encoder::default()
+        .encode(key, envelope, packet, |datagram| datagrams.push(datagram.to_vec()))?;
+    Ok(datagrams)
+}
+
+/// [`encode`], with no datagrams in place of an error.
+#[doc(hidden)]
+pub fn seal(key: &Key, envelope: Envelope, packet: &Packet) -> Vec<Vec<u8>> {
+    encode(key, envelope, packet).unwrap_or_default()
+}
+
+/// [`encode`] for a sender of many packets: it keeps its buffers.
 #[derive(Debug, Default)]
-pub struct Outlet {
+pub struct Encoder {
     encoded: Vec<u8>,
     datagram: Vec<u8>,
 }
 
-impl Outlet {
-    pub fn seal(
+impl Encoder {
+    /// Calls `send` with each datagram.
+    pub fn encode(
         &mut self,
         key: &Key,
         envelope: Envelope,
         packet: &Packet,
         mut send: impl FnMut(&[u8]),
-    ) {
-        codec::encode(packet, &mut self.encoded);
-        let Some((&kind, body)) = self.encoded.split_first() else { return };
-        let Ok(parts) = u8::try_from(body.len().div_ceil(MAX_BODY).max(1)) else { return };
+    ) -> Result<(), Oversize> {
+        body::encode(packet, &mut self.encoded);
+        let (kind, body) = (self.encoded[0], &self.encoded[1..]);
+        let parts = u8::try_from(body.len().div_ceil(MAX_BODY).max(1));
+        let parts = parts.map_err(|_| Oversize { bytes: body.len() })?;
         let mut bodies = body.chunks(MAX_BODY);
         for part in 0..parts {
             let body = bodies.next().unwrap_or_default();
             Frame { envelope, part, parts, kind, body }.write(key, &mut self.datagram);
             send(&self.datagram);
         }
+        Ok(())
+    }
+
+    /// [`encode`](Self::encode), with no datagrams in place of an error.
+    #[doc(hidden)]
+    pub fn seal(
+        &mut self,
+        key: &Key,
+        envelope: Envelope,
+        packet: &Packet,
+        send: impl FnMut(&[u8]),
+    ) {
+        self.encode(key, envelope, packet, send).ok();
     }
 }
 
@@ -77,17 +118,17 @@ pub(crate) fn size(message: &Message) -> u32 {
 /// A sender's last beacon and digest with their bytes. A settled station repeats itself, and its
 /// hearers then need decode nothing.
 #[derive(Debug, Default)]
-pub struct Memo([Option<(Box<[u8]>, Message)>; 2]);
+pub struct DecodeCache([Option<(Box<[u8]>, Message)>; 2]);
 
 /// Checks datagrams, and puts split packets together in bounded memory.
 #[derive(Debug)]
-pub struct Inlet {
+pub struct Decoder {
     key: Key,
     run: Option<RunId>,
     reassembly: Reassembly,
 }
 
-impl Inlet {
+impl Decoder {
     /// Without a `run` it lets in those of any.
     pub fn new(key: Key, run: Option<RunId>) -> Self {
         Self { key, run, reassembly: Reassembly::default() }
@@ -98,11 +139,11 @@ impl Inlet {
         self.open_with(datagram, None)
     }
 
-    /// The same, and quicker where `memo` goes with the sender.
+    /// The same, and quicker where `cache` goes with the sender.
     pub fn open_with(
         &mut self,
         datagram: &[u8],
-        memo: Option<&mut Memo>,
+        cache: Option<&mut DecodeCache>,
     ) -> Result<Option<(Envelope, Packet)>, Reject> {
         let frame = Frame::read(&self.key, datagram)?;
         // Whoever knocks is asking for the run's id.
@@ -111,18 +152,18 @@ impl Inlet {
         }
         let packet = if frame.parts == 1 {
             let bytes = frame::kind_and_body(datagram);
-            match memo.and_then(|memo| memo.0.get_mut(usize::from(frame.kind))) {
+            match cache.and_then(|cache| cache.0.get_mut(usize::from(frame.kind))) {
                 Some(Some((known, message))) if **known == *bytes => message.clone().into(),
                 Some(last) => {
-                    let packet = codec::decode(bytes)?;
+                    let packet = body::decode(bytes)?;
                     *last = packet.clone().into_message().map(|message| (bytes.into(), message));
                     packet
                 }
-                None => codec::decode(bytes)?,
+                None => body::decode(bytes)?,
             }
         } else {
             let Some(whole) = self.reassembly.add(&frame)? else { return Ok(None) };
-            codec::decode(&whole)?
+            body::decode(&whole)?
         };
         Ok(Some((frame.envelope, packet)))
     }

@@ -1,7 +1,9 @@
 //! Takes arbitrary bytes as far into a station as they get. The fuzz target shares this file.
 
-use slotmesh_proto::wire::{Inlet, Key, Packet, seal};
-use slotmesh_proto::{Count, Cycle, Message, Protocol, Rig, Settings, Station, StationId};
+use slotmesh_proto::wire::{Decoder, Key, Packet, encode};
+use slotmesh_proto::{
+    Count, Cycle, EmulatedStation, Message, Protocol, Settings, Station, StationId,
+};
 use std::sync::Arc;
 
 /// A whole datagram under the public key, written without the crate's help.
@@ -16,24 +18,28 @@ pub fn framed(kind_and_body: &[u8]) -> Vec<u8> {
 
 /// Whether `bytes` are the kind and body of a packet.
 pub fn exercise(bytes: &[u8]) -> bool {
-    let mut inlet = Inlet::new(Key::PUBLIC, None);
-    inlet.open(bytes).ok();
-    let Ok(Some((envelope, packet))) = inlet.open(&framed(bytes)) else { return false };
-    let again = seal(&Key::PUBLIC, envelope, &packet);
-    assert_eq!(inlet.open(&again[0]), Ok(Some((envelope, packet.clone()))));
+    let mut decoder = Decoder::new(Key::PUBLIC, None);
+    decoder.open(bytes).ok();
+    let Ok(Some((envelope, packet))) = decoder.open(&framed(bytes)) else { return false };
+    let again = encode(&Key::PUBLIC, envelope, &packet).unwrap();
+    assert_eq!(decoder.open(&again[0]), Ok(Some((envelope, packet.clone()))));
     match packet {
         Packet::Beacon(beacon) => hear(&Message::Beacon(beacon)),
         Packet::Digest(digest) => hear(&Message::Digest(digest)),
         Packet::Seat(seat) => {
             let mask = seat.assignment.mask.clone();
-            let mut rig =
-                Rig::new(seat.id, Arc::new(seat.setup.settings), seat.setup.seed, seat.assignment);
+            let mut station = EmulatedStation::new(
+                seat.id,
+                Arc::new(seat.setup.settings),
+                seat.setup.seed,
+                seat.assignment,
+            );
             for cycle in [Cycle(1), Cycle(2), Cycle(u32::MAX)] {
-                if let Some(beacon) = rig.begin(cycle).cloned() {
-                    mask.iter().for_each(|&from| rig.hear(from, cycle, &beacon));
+                if let Some(beacon) = station.begin(cycle).cloned() {
+                    mask.iter().for_each(|&from| station.hear(from, cycle, &beacon));
                 }
-                rig.digest();
-                rig.finish();
+                station.digest();
+                station.finish();
             }
         }
         _ => {}

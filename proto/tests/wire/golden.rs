@@ -3,7 +3,7 @@
 use crate::ENVELOPE;
 use crate::exercise::framed;
 use serde_json::json;
-use slotmesh_proto::wire::{Hello, Inlet, Key, Packet, Returns, Seat, Setup, seal};
+use slotmesh_proto::wire::{Decoder, Hello, Key, NodeConfig, NodeReport, Packet, Setup, encode};
 use slotmesh_proto::*;
 use std::sync::Arc;
 use std::time::Duration;
@@ -53,10 +53,10 @@ pub fn packets() -> Vec<(&'static str, Packet)> {
     assignment.mask = vec![Audible { id: StationId(2), loss: Probability::clamped(0.5) }];
     assignment.order = Some((Cycle(4), Order::Place(state(0, "01"))));
     (assignment.joined, assignment.resolution) = (Cycle(1), Some(Resolution::clamped(3)));
-    let mut seat = Seat::new(1, StationId(9), setup, assignment);
+    let mut seat = NodeConfig::new(1, StationId(9), setup, assignment);
     let address = "127.0.0.1:7400".parse().unwrap();
     (seat.revision, seat.hearers) = (2, vec![address]);
-    let mut returns = Returns::default();
+    let mut returns = NodeReport::default();
     returns.report.holding = Holding::new(&[state(0, "0"), state(0, "110")]).unwrap();
     (returns.take, returns.revision, returns.report.held_since) = (1, 2, Cycle(3));
     (returns.report.bits, returns.report.bytes, returns.tally.offered) = (4, 5, 1_000);
@@ -105,7 +105,7 @@ pub fn bodies() -> Vec<Vec<u8>> {
 #[test]
 fn packets_are_written_as_these_bytes() {
     let line = |(name, packet): &(&str, Packet)| {
-        let datagram = seal(&Key::PUBLIC, ENVELOPE, packet).concat();
+        let datagram = encode(&Key::PUBLIC, ENVELOPE, packet).unwrap().concat();
         let body = &datagram[27..datagram.len() - 16];
         assert_eq!(datagram, framed(body));
         body.iter().fold(name.to_string(), |line, byte| format!("{line} {byte:02x}")) + "\n"
@@ -116,8 +116,8 @@ fn packets_are_written_as_these_bytes() {
 
 #[test]
 fn these_bytes_are_read_as_the_packets() {
-    let mut inlet = Inlet::new(Key::PUBLIC, Some(ENVELOPE.run));
-    let read: Vec<_> = bodies().iter().map(|body| inlet.open(&framed(body))).collect();
+    let mut decoder = Decoder::new(Key::PUBLIC, Some(ENVELOPE.run));
+    let read: Vec<_> = bodies().iter().map(|body| decoder.open(&framed(body))).collect();
     let expected: Vec<_> =
         packets().into_iter().map(|(_, packet)| Ok(Some((ENVELOPE, packet)))).collect();
     assert_eq!(read, expected);

@@ -6,10 +6,10 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
-use slotmesh_proto::wire::{Inlet, Key, MAX_DATAGRAM, Packet, Reject, RunId, seal};
+use slotmesh_proto::wire::{Decoder, Key, MAX_DATAGRAM, Packet, Reject, RunId, encode};
 
 fn open(datagram: &[u8]) -> Result<Packet, Reject> {
-    Inlet::new(Key::PUBLIC, Some(ENVELOPE.run)).open(datagram).map(|opened| opened.unwrap().1)
+    Decoder::new(Key::PUBLIC, Some(ENVELOPE.run)).open(datagram).map(|opened| opened.unwrap().1)
 }
 
 #[test]
@@ -30,9 +30,9 @@ fn no_flipped_bit_and_no_cut_gets_through() {
 fn each_refusal_has_its_reason() {
     let mut foreign = ENVELOPE;
     foreign.run = RunId(1);
-    assert_eq!(open(&seal(&Key::PUBLIC, foreign, &Packet::Probe)[0]), Err(Reject::Run));
+    assert_eq!(open(&encode(&Key::PUBLIC, foreign, &Packet::Probe).unwrap()[0]), Err(Reject::Run));
     assert_eq!(
-        open(&seal(&Key::derive(b"another"), ENVELOPE, &Packet::Probe)[0]),
+        open(&encode(&Key::derive(b"another"), ENVELOPE, &Packet::Probe).unwrap()[0]),
         Err(Reject::Tag)
     );
     assert_eq!(open(b"SMSH\x01"), Err(Reject::Version(1)));
@@ -78,10 +78,10 @@ proptest! {
         order in vec(any::<Index>(), 0..12),
     ) {
         let packet = Packet::Command { ticket: 1, json: "x".repeat(length) };
-        let parts = seal(&Key::PUBLIC, ENVELOPE, &packet);
+        let parts = encode(&Key::PUBLIC, ENVELOPE, &packet).unwrap();
         prop_assert!(parts.iter().all(|part| part.len() <= MAX_DATAGRAM));
-        let mut inlet = Inlet::new(Key::PUBLIC, None);
+        let mut decoder = Decoder::new(Key::PUBLIC, None);
         let mut arrivals = order.iter().map(|at| at.get(&parts)).chain(parts.iter().rev());
-        prop_assert_eq!(arrivals.find_map(|part| inlet.open(part).unwrap()), Some((ENVELOPE, packet)));
+        prop_assert_eq!(arrivals.find_map(|part| decoder.open(part).unwrap()), Some((ENVELOPE, packet)));
     }
 }

@@ -5,7 +5,7 @@ mod svg;
 
 use super::Sweep;
 use super::table::Table;
-use crate::error::{InputError, suggestion};
+use crate::error::{InputError, suggestion, way_out};
 use crate::name::printable;
 use scale::Scale;
 use serde::Deserialize;
@@ -229,9 +229,7 @@ fn ceiling(column: &str) -> f64 {
 fn column(table: &Table, name: &str) -> Result<usize, String> {
     let numeric = table.columns.iter().filter(|(_, numeric)| *numeric).map(|(name, _)| &**name);
     table.column(name).filter(|&at| table.columns[at].1).ok_or_else(|| {
-        let near = Some(suggestion(name, numeric.clone())).filter(|near| !near.is_empty());
-        let all = || format!("; use one of {}", numeric.collect::<Vec<_>>().join(", "));
-        format!("there is no column of numbers called `{name}`{}", near.unwrap_or_else(all))
+        format!("there is no column of numbers called `{name}`{}", way_out(name, numeric))
     })
 }
 

@@ -1,7 +1,6 @@
 //! The groups that vote on a station's state. They are all that sets Protocols 1 to 3 apart.
 
-use super::memory::Peer;
-use super::view::{Rival, View};
+use super::{Peer, Rival, View};
 use crate::ids::StationId;
 use crate::message::{Digest, Entry, Receivers};
 use crate::state::State;
@@ -49,7 +48,7 @@ impl Peer {
 }
 
 impl View<'_> {
-    pub fn for_each_voter(&self, mut visit: impl FnMut(Voter<'_>)) {
+    pub(crate) fn for_each_voter(&self, mut visit: impl FnMut(Voter<'_>)) {
         // `at` is the peer whose senders are the first members.
         let mut cast = |weight, around_self, centre, at: Option<&Peer>, members: [&[Entry]; 2]| {
             let one_tuner = at.is_some_and(|peer| self.shares_tuner_of(peer));

@@ -1,18 +1,21 @@
 //! What became of the messages.
 
 use super::frame::Reject;
-use crate::rig::Carried;
+use crate::report::LinkEffects;
 use serde::{Deserialize, Serialize};
 
 /// A message counts once for each station that could hear it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
-pub struct Tally {
+pub struct Counters {
+    /// Beacons and digests sent.
     pub offered: u64,
+    /// Lost by the link model.
     pub emulated_lost: u64,
     /// Held back past their step by the link model.
     pub emulated_late: u64,
+    /// Delivered twice by the link model.
     pub emulated_duplicates: u64,
     /// Real time: not there when their step ended.
     pub missed: u64,
@@ -20,15 +23,19 @@ pub struct Tally {
     pub late: u64,
     /// Lock-step: messages and reports sent again, counted once at the sender.
     pub resent: u64,
+    /// Datagrams whose tag does not match the key.
     pub wrong_tag: u64,
+    /// Datagrams of another run.
     pub wrong_run: u64,
+    /// Datagrams of another wire version.
     pub wrong_version: u64,
+    /// Datagrams that hold no packet.
     pub malformed: u64,
     /// Replays, and in lock-step the spare copies of what was sent again.
     pub replayed: u64,
 }
 
-impl Tally {
+impl Counters {
     /// Lost by the real network.
     pub fn real_lost(&self) -> u64 {
         self.missed.saturating_sub(self.late)
@@ -40,6 +47,7 @@ impl Tally {
         counts.into_iter().fold(0, u64::saturating_add)
     }
 
+    /// Counts a datagram that was dropped.
     pub fn reject(&mut self, reason: Reject) {
         *match reason {
             Reject::Shape(_) => &mut self.malformed,
@@ -50,13 +58,15 @@ impl Tally {
         } += 1;
     }
 
-    pub fn carry(&mut self, carried: Carried) {
-        self.offered += u64::from(carried.offered);
-        self.emulated_lost += u64::from(carried.lost);
-        self.emulated_late += u64::from(carried.delayed);
-        self.emulated_duplicates += u64::from(carried.duplicated);
+    /// Counts what the link model did in one cycle.
+    pub fn carry(&mut self, effects: LinkEffects) {
+        self.offered += u64::from(effects.offered);
+        self.emulated_lost += u64::from(effects.lost);
+        self.emulated_late += u64::from(effects.delayed);
+        self.emulated_duplicates += u64::from(effects.duplicated);
     }
 
+    /// The sum of the two.
     #[must_use]
     pub fn plus(self, other: Self) -> Self {
         self.combine(other, u64::saturating_add)

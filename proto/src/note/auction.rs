@@ -1,45 +1,45 @@
-//! What `claim` adds to the beacon and the digest. Every value of these types is safe to act on:
+//! The notes of an auction for cells. Every value of these types is safe to act on:
 //! a list that is out of order only makes for a poor answer.
 
-use super::cells::{Cells, Marks};
+use super::Note;
+use crate::cells::{Cells, Marks};
 use crate::ids::StationId;
-use crate::message::{Beacon, Digest, Note};
 use crate::state::Channel;
 use serde::{Deserialize, Serialize};
 
 /// The rank of a bid for a guaranteed slot. Holders give way to it.
-pub(super) const URGENT: u8 = u8::MAX;
+pub(crate) const URGENT: u8 = u8::MAX;
 
 /// In a beacon: the extra time that the sender holds and asks for, on its guaranteed channel.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stake {
-    pub(super) held: Cells,
+    pub(crate) held: Cells,
     /// Idle cells that it is about to bid for.
-    pub(super) wishes: Cells,
+    pub(crate) wishes: Cells,
     /// Each with its rank.
-    pub(super) bids: Marks,
+    pub(crate) bids: Marks,
     /// Bids are added only under a new number, so that an old answer is never taken for a new one.
-    pub(super) round: u8,
+    pub(crate) round: u8,
 }
 
 /// In a digest: how the sender's air is used, and what it says to the stakes that it heard.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Ruling {
     /// The channels that two or more of its peers use, or with one tuner all that are used.
-    pub(super) lanes: Box<[Lane]>,
+    pub(crate) lanes: Box<[Lane]>,
     /// For each cell, how many in earshot wish for it.
-    pub(super) demand: Marks,
+    pub(crate) demand: Marks,
     /// One for each bidder. A bid that is neither granted nor deferred is refused.
-    pub(super) answers: Box<[Answer]>,
+    pub(crate) answers: Box<[Answer]>,
     /// Bids that come first, but must wait until another station has let go.
-    pub(super) deferred: Box<[(StationId, Cells)]>,
+    pub(crate) deferred: Box<[(StationId, Cells)]>,
     /// Cells that a station must give up or keep out of.
-    pub(super) revoked: Box<[(StationId, Cells)]>,
+    pub(crate) revoked: Box<[(StationId, Cells)]>,
 }
 
 /// The cells held on one channel, whoever holds them.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Lane {
+pub(crate) struct Lane {
     pub channel: Channel,
     /// By peers that send to the arbiter.
     pub wanted: Cells,
@@ -50,57 +50,57 @@ pub(super) struct Lane {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Answer {
+pub(crate) struct Answer {
     pub to: StationId,
     pub round: u8,
     pub granted: Cells,
 }
 
 impl Stake {
-    pub(super) fn of(beacon: &Beacon) -> Option<&Self> {
-        if let Note::Stake(stake) = &beacon.note { Some(stake) } else { None }
-    }
-
     /// Opens a new round, if there is anything to bid for.
-    pub(super) fn bid(&mut self, cells: Cells, rank: impl FnMut(u32) -> u8) {
+    pub(crate) fn bid(&mut self, cells: Cells, rank: impl FnMut(u32) -> u8) {
         if !cells.is_empty() {
             self.bids = Marks::new(cells, rank);
             self.round = self.round.wrapping_add(1);
         }
     }
 
-    pub(super) fn urgent(&self) -> Cells {
+    pub(crate) fn urgent(&self) -> Cells {
         self.bids.iter().filter(|&(_, rank)| rank == URGENT).map(|(cell, _)| cell).collect()
     }
 }
 
 impl Note {
-    /// Whether the sender hears a station that does not hear it.
-    pub(crate) fn reports_noise(&self) -> bool {
-        matches!(self, Self::Ruling(ruling) if ruling.lanes.iter().any(|lane| !lane.noise.is_empty()))
+    pub(crate) fn stake(&self) -> Option<&Stake> {
+        if let Self::Stake(stake) = self { Some(stake) } else { None }
+    }
+
+    pub(crate) fn ruling(&self) -> Option<&Ruling> {
+        if let Self::Ruling(ruling) = self { Some(ruling) } else { None }
     }
 }
 
 impl Ruling {
-    pub(super) fn of(digest: &Digest) -> Option<&Self> {
-        if let Note::Ruling(ruling) = &digest.note { Some(ruling) } else { None }
+    /// Whether the sender hears a station that does not hear it.
+    pub(crate) fn reports_noise(&self) -> bool {
+        self.lanes.iter().any(|lane| !lane.noise.is_empty())
     }
 
-    pub(super) fn lane(&self, channel: Channel) -> Lane {
+    pub(crate) fn lane(&self, channel: Channel) -> Lane {
         self.lanes.iter().copied().find(|lane| lane.channel == channel).unwrap_or_default()
     }
 
     /// None if the arbiter had not heard the bids of that round.
-    pub(super) fn granted(&self, to: StationId, round: u8) -> Option<Cells> {
+    pub(crate) fn granted(&self, to: StationId, round: u8) -> Option<Cells> {
         let answer = self.answers[self.answers.binary_search_by_key(&to, |a| a.to).ok()?];
         (answer.round == round).then_some(answer.granted)
     }
 
-    pub(super) fn deferred(&self, to: StationId) -> Cells {
+    pub(crate) fn deferred(&self, to: StationId) -> Cells {
         addressed(&self.deferred, to)
     }
 
-    pub(super) fn revoked(&self, from: StationId) -> Cells {
+    pub(crate) fn revoked(&self, from: StationId) -> Cells {
         addressed(&self.revoked, from)
     }
 }

@@ -1,6 +1,11 @@
 //! What a station knows when it decides: its rivals, and the bounds that follow from them.
 
-use super::memory::Peer;
+mod groups;
+mod peer;
+
+pub(crate) use groups::Voter;
+pub use peer::Peer;
+
 use crate::chance;
 use crate::ids::{Cycle, StationId};
 use crate::message::{Beacon, Digest, Entry, Notice, Receivers};
@@ -12,12 +17,14 @@ use serde::{Deserialize, Serialize};
 /// Theorems 3, 6, 8 and 9.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Bounds {
+    /// No schedule with a coarser slot for this station exists.
     pub lower: Resolution,
+    /// If all stations are at least this fine, a slot is always idle.
     pub upper: Resolution,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Survey {
+pub(crate) struct Neighbourhood {
     pub bounds: Bounds,
     /// The station and its rivals, counted.
     pub crowd: u32,
@@ -25,18 +32,28 @@ pub(super) struct Survey {
     pub rivals: u64,
 }
 
+/// All that a protocol may know: the messages that its station has sent and heard, and what follows
+/// from them.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct View<'a> {
+#[non_exhaustive]
+pub struct View<'a> {
+    /// The station's number.
     pub id: StationId,
+    /// The cycle under way.
     pub cycle: Cycle,
+    /// Those that all protocols share.
     pub settings: &'a Settings,
+    /// Whom the station sends to.
     pub receivers: &'a Receivers,
     /// The resolution handed down under the clique rule.
     pub given: Option<Resolution>,
+    /// Those that it remembers, by id.
     pub peers: &'a [Peer],
     /// The latest that the station itself has sent.
     pub beacon: &'a Beacon,
+    /// Its own latest digest.
     pub digest: &'a Digest,
+    /// On its resolution, as far as it has learnt them.
     pub bounds: Bounds,
     /// The station and its rivals, counted.
     pub crowd: u32,
@@ -48,8 +65,11 @@ pub(crate) struct View<'a> {
 
 /// A station that this one could collide with.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Rival {
+#[non_exhaustive]
+pub struct Rival {
+    /// Its number.
     pub id: StationId,
+    /// Its guaranteed state, as last heard.
     pub state: State,
     /// Another channel is no way out: one of the two listens to the other, or they share a receiver
     /// that has one tuner.
@@ -57,6 +77,7 @@ pub(crate) struct Rival {
 }
 
 impl Rival {
+    /// Whether it would collide with this station in `state`.
     pub fn clashes_with(self, state: State) -> bool {
         (self.half_duplex | (self.state.channel == state.channel))
             & self.state.slot.overlaps(state.slot)
@@ -71,20 +92,20 @@ impl View<'_> {
 
     /// The digest of `peer`, unless that is known to be heard one way: this station then spoils
     /// nothing there.
-    pub(super) fn digest_of<'p>(&self, peer: &'p Peer) -> Option<&'p Digest> {
+    pub(crate) fn digest_of<'p>(&self, peer: &'p Peer) -> Option<&'p Digest> {
         peer.digest.as_deref().filter(|digest| {
             self.converses_with(peer) || !self.settings.handles_one_way() || digest.names(self.id)
         })
     }
 
     /// Those for this station.
-    pub(super) fn notices(&self) -> impl Iterator<Item = &Notice> {
+    pub(crate) fn notices(&self) -> impl Iterator<Item = &Notice> {
         let digests = self.peers.iter().filter_map(|peer| peer.digest.as_deref());
         digests.flat_map(|digest| &digest.notices).filter(|notice| notice.to == self.id)
     }
 
     /// Whether all that send to `peer` share its one tuner with this station.
-    pub(super) fn shares_tuner_of(&self, peer: &Peer) -> bool {
+    pub(crate) fn shares_tuner_of(&self, peer: &Peer) -> bool {
         self.settings.one_tuner && self.receivers.contains(peer.id)
     }
 
@@ -128,9 +149,9 @@ impl View<'_> {
         idle
     }
 
-    pub(super) fn survey(&self) -> Survey {
+    pub(crate) fn neighbourhood(&self) -> Neighbourhood {
         if self.receivers.is_empty() {
-            return Survey::default();
+            return Neighbourhood::default();
         }
         let mut rivals = Vec::with_capacity(self.peers.len().pow(2).min(4_096));
         self.rivals().for_each(|rival| rivals.push(rival.id.0));
@@ -150,7 +171,7 @@ impl View<'_> {
         let mut largest_group = 1;
         self.for_each_voter(|voter| largest_group = largest_group.max(voter.size()));
 
-        Survey {
+        Neighbourhood {
             bounds: Bounds {
                 lower: Resolution::for_group(largest_group, self.settings.tuners()),
                 upper: Resolution::holding(largest_crowd),

@@ -1,8 +1,8 @@
 //! What a node is told, so that it needs no copy of the scenario.
 
 use super::frame::RunId;
+use crate::assignment::Assignment;
 use crate::ids::{Cycle, StationId};
-use crate::rig::Assignment;
 use crate::settings::Settings;
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -10,6 +10,7 @@ use std::net::{Ipv4Addr, SocketAddrV4};
 use std::str::FromStr;
 use std::time::Duration;
 
+/// How stations reach their peers.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -39,8 +40,11 @@ impl FromStr for Transport {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Setup {
+    /// Decides all chance.
     pub seed: u64,
+    /// The protocol's.
     pub settings: Settings,
+    /// Between stations.
     pub transport: Transport,
     /// Of all the multicast groups.
     pub port: u16,
@@ -55,21 +59,25 @@ pub struct Setup {
 /// The station that a node is to be.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Seat {
+pub struct NodeConfig {
     /// Of the node that is meant.
     pub nonce: u64,
+    /// The station's number.
     pub id: StationId,
     /// Grows with each change.
     pub revision: u32,
     /// The first cycle that this revision holds for.
     pub from: Cycle,
+    /// What all nodes are told.
     pub setup: Setup,
+    /// The station's place in the network.
     pub assignment: Assignment,
     /// Where to send, on the unicast transport.
     pub hearers: Vec<SocketAddrV4>,
 }
 
-impl Seat {
+impl NodeConfig {
+    /// The first revision, for the node that drew `nonce`.
     pub fn new(nonce: u64, id: StationId, setup: Setup, assignment: Assignment) -> Self {
         let from = assignment.joined;
         Self { nonce, id, revision: 0, from, setup, assignment, hearers: Vec::new() }
@@ -84,16 +92,19 @@ pub struct Groups {
 }
 
 impl Groups {
+    /// Those of `run`, all on `port`.
     pub fn new(run: RunId, port: u16) -> Self {
         // From 239.1.0.0 to 239.48.255.255. Five million stations then stay below 239.128.0.0,
         // whose Ethernet addresses switches flood like those of 239.0.0.0.
         Self { first: 0x01_0000 + (run.0 % 0x30_0000) as u32, port }
     }
 
+    /// Where the coordinator sends ticks.
     pub fn ticks(self) -> SocketAddrV4 {
         self.nth(0)
     }
 
+    /// Where `station` sends.
     pub fn of(self, station: StationId) -> SocketAddrV4 {
         self.nth(station.0.wrapping_add(1))
     }

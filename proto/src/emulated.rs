@@ -2,88 +2,18 @@
 //!
 //! The mask and the link model end here: the station learns its peers only by hearing them.
 
+use crate::assignment::{Assignment, Order};
 use crate::chance;
 use crate::ids::{Cycle, StationId, Step};
-use crate::link::{Audible, LinkModel, Passage};
+use crate::link::{Audible, Transmission};
 use crate::liveness::Liveness;
-use crate::message::{Message, Receivers};
+use crate::message::Message;
+use crate::policy::Factory;
+use crate::report::{LinkEffects, Report};
 use crate::settings::Settings;
-use crate::slot::Resolution;
-use crate::state::{Holding, State};
 use crate::station::Station;
 use crate::wire;
-use serde::{Deserialize, Serialize};
 use std::sync::Arc;
-
-/// Something done to a station once.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Order {
-    Scramble,
-    Place(State),
-    ScrambleAndPlace(State),
-}
-
-impl Order {
-    /// The one order that does this and then `next`.
-    #[must_use]
-    pub fn then(self, next: Self) -> Self {
-        match (self, next) {
-            (Self::Scramble | Self::ScrambleAndPlace(_), Self::Place(state)) => {
-                Self::ScrambleAndPlace(state)
-            }
-            _ => next,
-        }
-    }
-}
-
-/// A station's place in the network. Each one replaces the last in full.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Assignment {
-    /// The cycle in which the station last joined.
-    pub joined: Cycle,
-    /// Sorted by id.
-    pub mask: Vec<Audible>,
-    pub receivers: Receivers,
-    pub link: LinkModel,
-    /// Under the clique rule.
-    pub resolution: Option<Resolution>,
-    /// The latest order, and the cycle for which it was given.
-    pub order: Option<(Cycle, Order)>,
-}
-
-/// What a station did in one cycle.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Report {
-    pub holding: Holding,
-    /// The first cycle with this holding, which vouches for cycles whose reports were lost.
-    pub held_since: Cycle,
-    pub content: bool,
-    /// Control overhead as the paper counts it.
-    pub bits: u32,
-    /// Control overhead as UDP payload.
-    pub bytes: u32,
-    /// Under `memory = "auto"`: the last cycle in which it sent or heard anything new, or still
-    /// remembered a peer that is gone.
-    pub news: Cycle,
-    /// Under `memory = "auto"`: the age of the oldest digest that it has of a station in its mask.
-    /// Links that lose everything are left out.
-    pub lag: u32,
-}
-
-/// What the link model did to the messages for one station in one cycle.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Carried {
-    /// Sent by the stations in the mask.
-    pub offered: u32,
-    pub lost: u32,
-    /// Held back past their step.
-    pub delayed: u32,
-    pub duplicated: u32,
-}
 
 #[derive(Debug, Clone)]
 struct InFlight {
@@ -96,9 +26,11 @@ struct InFlight {
 /// In each cycle call [`begin`](Self::begin), [`digest`](Self::digest) and
 /// [`finish`](Self::finish), and hand over the messages of each step before the next call.
 #[derive(Debug, Clone)]
-pub struct Rig {
+pub struct EmulatedStation {
     station: Station,
     seed: u64,
+    /// Whether the protocol sends messages.
+    speaks: bool,
     assignment: Assignment,
     /// Whether the link model can lose a message, and whether it can hold one back.
     lossy: bool,
@@ -111,19 +43,27 @@ pub struct Rig {
     cycle: Cycle,
     obeyed: Option<Cycle>,
     in_flight: Vec<InFlight>,
-    carried: Carried,
+    effects: LinkEffects,
     /// The latest beacon and digest, each with its size on the wire.
     sent: [Option<(Message, u32)>; 2],
     report: Report,
 }
 
-impl Rig {
-    pub fn new(id: StationId, settings: Arc<Settings>, seed: u64, assignment: Assignment) -> Self {
+impl EmulatedStation {
+    /// A station that follows the protocol of `factory`.
+    pub fn with_factory(
+        factory: &Factory,
+        id: StationId,
+        settings: Arc<Settings>,
+        seed: u64,
+        assignment: Assignment,
+    ) -> Self {
         // A station that comes back draws afresh.
         let own_seed = chance::hash(seed, &[assignment.joined.0.into()]);
-        let mut rig = Self {
-            station: Station::new(id, settings, own_seed),
+        let mut station = Self {
+            station: Station::with_factory(factory, id, settings, own_seed),
             seed,
+            speaks: factory.schedules(),
             assignment: Assignment::default(),
             lossy: false,
             prompt: true,
@@ -133,18 +73,20 @@ impl Rig {
             cycle: Cycle(0),
             obeyed: None,
             in_flight: Vec::new(),
-            carried: Carried::default(),
+            effects: LinkEffects::default(),
             sent: [None, None],
             report: Report { held_since: assignment.joined, ..Report::default() },
         };
-        rig.assign(assignment);
-        rig
+        station.assign(assignment);
+        station
     }
 
+    /// The station itself.
     pub fn station(&self) -> &Station {
         &self.station
     }
 
+    /// The latest that it was given.
     pub fn assignment(&self) -> &Assignment {
         &self.assignment
     }
@@ -162,7 +104,7 @@ impl Rig {
     /// Opens `cycle`. Gives the beacon to send, unless the protocol sends none.
     pub fn begin(&mut self, cycle: Cycle) -> Option<&Message> {
         self.cycle = cycle;
-        (self.carried, self.arrived) = (Carried::default(), 0);
+        (self.effects, self.arrived) = (LinkEffects::default(), 0);
         if std::mem::take(&mut self.reassigned) {
             self.liveness.follow(cycle, &self.assignment.link, &self.assignment.mask);
             self.report.news = cycle;
@@ -184,7 +126,7 @@ impl Rig {
             self.report.holding = self.station.holding().clone();
             self.report.held_since = cycle;
         }
-        if !self.speaks() {
+        if !self.speaks {
             return None;
         }
         let beacon = self.station.beacon(cycle);
@@ -197,7 +139,7 @@ impl Rig {
 
     /// Closes the first step. Gives the digest to send, unless the protocol sends none.
     pub fn digest(&mut self) -> Option<&Message> {
-        if !self.speaks() {
+        if !self.speaks {
             return None;
         }
         self.close(Step::Beacon);
@@ -212,18 +154,18 @@ impl Rig {
     }
 
     /// Closes the second step, and lets the station decide.
-    pub fn finish(&mut self) -> Carried {
-        if self.speaks() {
+    pub fn finish(&mut self) -> LinkEffects {
+        if self.speaks {
             self.close(Step::Digest);
         }
-        if self.speaks() && self.station.settings().memory.is_auto() {
+        if self.speaks && self.station.settings().memory.is_auto() {
             self.decide_and_age();
         } else {
             self.station.decide();
         }
         self.report.content =
             self.station.is_content() && self.report.holding == *self.station.holding();
-        self.carried
+        self.effects
     }
 
     /// The holding is that of the cycle last begun; the rest is as of the last step taken.
@@ -238,8 +180,8 @@ impl Rig {
 
     /// Whether this message will ever be heard. Nobody need wait for one that will not.
     pub fn expects(&self, from: Audible, sent: Cycle, step: Step) -> bool {
-        let lost = || self.assignment.link.loses(self.passage(from.id, sent, step), from.loss);
-        self.speaks() && !(self.lossy && lost())
+        let lost = || self.assignment.link.loses(self.transmission(from.id, sent, step), from.loss);
+        self.speaks && !(self.lossy && lost())
     }
 
     /// Takes a message from a station in the mask, and passes it on if and when the link does.
@@ -252,20 +194,21 @@ impl Rig {
         if self.prompt {
             return deliver(&mut self.station, from.id, sent, message);
         }
-        let (delay, duplicate) = self.assignment.link.delays(self.passage(from.id, sent, step));
-        self.carried.delayed += u32::from(delay > 0);
-        self.carried.duplicated += u32::from(duplicate.is_some());
+        let (delay, duplicate) =
+            self.assignment.link.delays(self.transmission(from.id, sent, step));
+        self.effects.delayed += u32::from(delay > 0);
+        self.effects.duplicated += u32::from(duplicate.is_some());
         for delay in [delay].into_iter().chain(duplicate) {
             let due = step.of(sent) + delay;
             self.in_flight.push(InFlight { due, from: from.id, sent, message: message.clone() });
         }
     }
 
-    /// Takes this cycle's message from every station in the mask for which `air` has one.
-    pub fn hear_all<'a>(&mut self, air: impl Fn(StationId) -> Option<&'a Message>) {
+    /// Takes this cycle's message from every station in the mask for which `sent` has one.
+    pub fn hear_all<'a>(&mut self, sent: impl Fn(StationId) -> Option<&'a Message>) {
         for at in 0..self.assignment.mask.len() {
             let from = self.assignment.mask[at];
-            if let Some(message) = air(from.id) {
+            if let Some(message) = sent(from.id) {
                 self.hear(from, self.cycle, message);
             }
         }
@@ -274,11 +217,11 @@ impl Rig {
     /// Also finds what a run needs in order to know that no news is left anywhere.
     fn decide_and_age(&mut self) {
         let (cycle, Assignment { link, mask, .. }) = (self.cycle, &self.assignment);
-        if self.arrived < self.carried.offered - self.carried.lost {
+        if self.arrived < self.effects.offered - self.effects.lost {
             self.liveness.note_real_loss();
         }
         let peers = self.station.peers();
-        let all_heard = self.prompt && self.arrived == self.carried.offered;
+        let all_heard = self.prompt && self.arrived == self.effects.offered;
         let (mut known, mut lag) = (mask.len(), 0);
         if !all_heard {
             for from in mask {
@@ -297,13 +240,9 @@ impl Rig {
         self.station.decide_with(|peer| self.liveness.memory(cycle, link, mask, peer));
     }
 
-    fn speaks(&self) -> bool {
-        self.station.settings().name.schedules()
-    }
-
-    fn passage(&self, from: StationId, sent: Cycle, step: Step) -> Passage {
+    fn transmission(&self, from: StationId, sent: Cycle, step: Step) -> Transmission {
         let link = u64::from(from.0) << 32 | u64::from(self.station.id().0);
-        Passage { seed: self.seed, link, step: step.of(sent) }
+        Transmission { seed: self.seed, link, step: step.of(sent) }
     }
 
     fn record(&mut self, message: Message) {
@@ -316,10 +255,10 @@ impl Rig {
     /// Counts the step's losses, and delivers what was held back until now.
     fn close(&mut self, step: Step) {
         let mask = &self.assignment.mask;
-        self.carried.offered += mask.len() as u32;
+        self.effects.offered += mask.len() as u32;
         if self.lossy {
             let lost = mask.iter().filter(|&&from| !self.expects(from, self.cycle, step)).count();
-            self.carried.lost += lost as u32;
+            self.effects.lost += lost as u32;
         }
         let now = step.of(self.cycle);
         for flight in self.in_flight.extract_if(.., |flight| flight.due <= now) {

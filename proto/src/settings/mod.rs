@@ -1,34 +1,14 @@
 //! What all the stations of a network agree on: a scenario's `[protocol]` table.
 
+mod memory;
+mod options;
+mod protocol;
+
+pub use options::Options;
+pub use protocol::{BadProtocolName, Protocol, ProtocolName};
+
 use crate::bounded::{Count, Probability, Real};
 use serde::{Deserialize, Serialize};
-use std::fmt;
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Protocol {
-    /// The paper's Protocols 1 to 3.
-    #[default]
-    Vote,
-    /// A guaranteed slot for each station, and auctions for the time that is left.
-    Claim,
-    /// Slotted ALOHA, which exchanges no messages and never settles.
-    Aloha,
-}
-
-impl Protocol {
-    /// Whether stations exchange messages, and so can settle on a schedule.
-    pub fn schedules(self) -> bool {
-        self != Self::Aloha
-    }
-}
-
-impl fmt::Display for Protocol {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
-}
 
 /// How a voting station comes by its resolution.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,28 +18,34 @@ pub enum ResolutionRule {
     /// Starts at the lower bound and refines up to the upper one.
     #[default]
     Adaptive,
+    /// The lower bound of Theorem 3.
     Lower,
+    /// Its upper bound.
     Upper,
     /// Theorem 4. No station can learn it from its messages, so it is told.
     Clique,
 }
 
+/// What all the stations of a network agree on. A protocol reads those that concern it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
+    /// The protocol that they follow.
     pub name: Protocol,
+    /// The paper's K.
     pub channels: Count<1, 64>,
     /// Whether a radio listens on one channel at a time, and not on all at once.
     pub one_tuner: bool,
     /// The cycles for which a peer is remembered after it sent its last message. By default it
     /// [is `auto`](Count::is_auto): each link then gets what [its losses](crate::LinkModel::memory)
     /// call for, counted from when the last message arrived.
-    #[serde(with = "crate::memory_setting")]
+    #[serde(with = "memory")]
     pub memory: Count<1, 100_000>,
     /// Whether stations know one-way links for what they are, and pass on word of them. Without it,
     /// they do so unless `memory` is a number, as it is in scenarios that never had this key.
     pub one_way: Option<bool>,
+    /// How a voting station comes by its resolution.
     pub resolution: ResolutionRule,
     /// Added to every state's votes when they are split.
     pub epsilon: Real<0, 1_000>,
@@ -87,6 +73,8 @@ pub struct Settings {
     pub coarsen: bool,
     /// ALOHA's chance of sending in a slot. slotmesh's coordinator fills in the best one.
     pub probability: Option<Probability>,
+    /// The settings of a protocol from another crate.
+    pub options: Options,
 }
 
 impl Settings {
@@ -107,7 +95,7 @@ impl Default for Settings {
             name: Protocol::default(),
             channels: Count::clamped(1),
             one_tuner: false,
-            memory: crate::memory_setting::auto(),
+            memory: memory::auto(),
             one_way: None,
             resolution: ResolutionRule::default(),
             epsilon: Real::clamped(0.01),
@@ -122,6 +110,7 @@ impl Default for Settings {
             reheat: true,
             coarsen: true,
             probability: None,
+            options: Options::default(),
         }
     }
 }

@@ -5,14 +5,14 @@ use crate::state::{Holding, State};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub, SubAssign};
 
-pub(super) const CELL: Resolution = Resolution::clamped(7);
-pub(super) const CELLS: usize = CELL.slot_count() as usize;
+pub(crate) const CELL: Resolution = Resolution::clamped(7);
+pub(crate) const CELLS: usize = CELL.slot_count() as usize;
 const BITMAP_BYTES: usize = CELLS / 8;
 
 /// A set of cells. It is packed because notes hold many, each beside a four-byte id.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[repr(Rust, packed(4))]
-pub(super) struct Cells(u128);
+pub(crate) struct Cells(u128);
 
 impl Cells {
     pub const NONE: Self = Self(0);
@@ -84,7 +84,7 @@ impl Cells {
 /// A byte for each cell of a set.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "(Cells, Box<[u8]>)")]
-pub(super) struct Marks(Cells, Box<[u8]>);
+pub(crate) struct Marks(Cells, Box<[u8]>);
 
 impl Marks {
     pub fn new(cells: Cells, mark: impl FnMut(u32) -> u8) -> Self {
