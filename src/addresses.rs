@@ -18,6 +18,26 @@ pub fn socket(text: &str) -> Result<SocketAddrV4, String> {
     }
 }
 
+/// The value of `--listen`.
+#[derive(Clone)]
+pub struct Listen {
+    pub address: SocketAddrV4,
+    pub text: String,
+}
+
+pub fn listen(text: &str) -> Result<Listen, String> {
+    Ok(Listen { address: socket(text)?, text: text.into() })
+}
+
+/// Says so if `HOST:PORT` has a name that other hosts may know, and that means loopback here.
+pub fn loopback_name(text: &str, address: SocketAddrV4) -> Option<String> {
+    let (host, ip) = (text.rsplit_once(':')?.0, address.ip());
+    let meant = host.parse::<Ipv4Addr>().is_ok() || host.to_lowercase().contains("localhost");
+    (ip.is_loopback() && !meant).then(|| {
+        format!("on this host `{host}` is {ip} (see /etc/hosts), which other hosts cannot reach")
+    })
+}
+
 /// An interface of this host, by name or by address.
 pub fn interface(text: &str) -> Result<Ipv4Addr, String> {
     let all =

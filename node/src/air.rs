@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::line::Line;
+use crate::loss::{Overdue, Silence};
 use crate::socket::Socket;
 use crate::window::Window;
 use slotmesh_proto::wire::{Envelope, Groups, Memo, Packet, Seat, Transport};
@@ -21,6 +22,8 @@ pub struct Tuner {
     /// A digest that came before this station had sent its own.
     pub early: Option<Message>,
     pub memo: Memo,
+    pub overdue: Overdue,
+    pub silence: Silence,
 }
 
 #[derive(Debug)]
@@ -71,6 +74,8 @@ impl Air {
                     heard: Window::default(),
                     early: None,
                     memo: Memo::default(),
+                    overdue: Overdue::default(),
+                    silence: Silence::default(),
                 };
                 self.tuners.insert(at, tuner);
             }
@@ -79,10 +84,11 @@ impl Air {
     }
 
     /// Makes `seat`'s mask the one that counts from `cycle` on, and leaves the other groups.
-    pub fn tune(&mut self, seat: &Seat, cycle: Cycle) {
+    pub fn tune(&mut self, seat: &Seat, cycle: Cycle, line: &mut Line) {
         let mask = &seat.assignment.mask;
         self.tuners.retain_mut(|tuner| {
             let Ok(at) = mask.binary_search_by_key(&tuner.id, |audible| audible.id) else {
+                tuner.overdue.lose_all(&mut line.tally);
                 return false;
             };
             tuner.audible = Some((mask[at], tuner.audible.map_or(cycle, |(_, since)| since)));
@@ -124,5 +130,8 @@ impl Air {
 fn join(group: SocketAddrV4, line: &Line, watched: bool) -> Result<Socket, Error> {
     let joined = Socket::member(group, line.interface)
         .and_then(|socket| if watched { socket.watched() } else { Ok(socket) });
-    joined.map_err(|cause| Error::io(format!("join group {group} on {}", line.interface))(cause))
+    joined.map_err(|source| match source.kind() {
+        std::io::ErrorKind::AddrInUse => Error::GroupPort { port: group.port(), source },
+        _ => Error::io(format!("join group {group} on {}", line.interface))(source),
+    })
 }

@@ -28,8 +28,8 @@ struct Node<'a> {
     line: Line,
     alarm: Alarm,
     post: Option<Post>,
-    /// Until when to look for the coordinator. None once it has answered a hello.
-    looking: Option<Instant>,
+    /// How long to look for the coordinator. None once it has answered a hello.
+    looking: Option<Duration>,
     /// When to call it next, and how often that has gone unanswered.
     next_call: Option<Instant>,
     unanswered: u32,
@@ -39,13 +39,13 @@ struct Node<'a> {
 }
 
 pub async fn serve(config: &Config) -> Result<(), Error> {
-    let deadline = Instant::now() + config.wait;
+    let mut wait = config.wait;
     let mut node = Node {
         config,
-        line: Line::open(config, deadline)?,
+        line: Line::open(config, &mut wait)?,
         alarm: Alarm::new().map_err(Error::io("make a timer"))?,
         post: None,
-        looking: Some(deadline),
+        looking: Some(wait),
         next_call: Some(Instant::now()),
         unanswered: 0,
         serials: [0; 2],
@@ -58,6 +58,7 @@ pub async fn serve(config: &Config) -> Result<(), Error> {
     };
     // Nobody will be here to send it again.
     for _ in 0..if node.looking.is_none() { 3 } else { 0 } {
+        node.post.iter_mut().for_each(|post| post.conclude(&mut node.line));
         node.line.send(Envelope::VISITOR, Cycle(0), &parting);
     }
     served
@@ -97,9 +98,14 @@ impl Node<'_> {
     /// Ready once a watched socket has had a datagram or a deadline is near, with the ways that have
     /// news. Peers are heard on the spot.
     fn poll_news(&mut self, context: &mut Context<'_>) -> Poll<Result<[bool; 2], Error>> {
-        let ways = WAYS.map(|way| self.socket(way).is_some_and(|socket| socket.has_news(context)));
+        let mut ways =
+            WAYS.map(|way| self.socket(way).is_some_and(|socket| socket.has_news(context)));
         let mut news = ways.contains(&true);
-        if let Some(post) = &mut self.post {
+        // A change of seat was sent before the peers' messages that it concerns.
+        if std::mem::take(&mut ways[Way::Line as usize]) {
+            self.read(Way::Line)?;
+        }
+        if let Some(post) = self.post.as_mut().filter(|_| !self.over) {
             for peer in post.air.with_news(context).collect::<Vec<_>>() {
                 post.listen(peer, &mut self.line, |_| false);
                 news = true;
@@ -159,7 +165,7 @@ impl Node<'_> {
                 post.nudge((envelope.cycle, take), answer, line);
             }
             (Packet::Seat(seat), _) if seat.nonce == line.nonce() => self.sit(seat)?,
-            (Packet::Standby { nonce }, _) if nonce == line.nonce() => self.post = None,
+            (Packet::Standby { nonce }, _) if nonce == line.nonce() => self.vacate(),
             (Packet::Heartbeat, _) => {}
             (Packet::Stop { failure }, _) => {
                 (self.over, self.looking) = (true, None);
@@ -171,6 +177,12 @@ impl Node<'_> {
         (self.looking, self.unanswered) = (None, 0);
         self.next_call = self.config.patience.map(|_| Instant::now() + SILENCE);
         Ok(())
+    }
+
+    fn vacate(&mut self) {
+        if let Some(mut post) = self.post.take() {
+            post.conclude(&mut self.line);
+        }
     }
 
     fn sit(&mut self, seat: Box<Seat>) -> Result<(), Error> {
@@ -185,7 +197,7 @@ impl Node<'_> {
             Some(post) => post.revise(seat, &self.line)?,
             None => {
                 tracing::debug!("this node is station number {}", seat.id.0);
-                self.post = None;
+                self.vacate();
                 self.post = Some(Post::new(seat, &self.line, self.config.ttl)?);
             }
         }
@@ -193,18 +205,20 @@ impl Node<'_> {
         Ok(())
     }
 
-    /// Patience is counted in calls, so a node that was suspended does not give up on waking.
+    /// Both limits are counted in calls, so a node that was suspended does not give up on waking.
     fn call(&mut self) -> Result<(), Error> {
         let (address, now) = (self.line.coordinator, Instant::now());
         if let Some(refusal) = self.line.refusal() {
             return Err(refusal);
         }
         let gone = match (self.looking, self.config.patience) {
-            (Some(deadline), _) if now >= deadline && self.unanswered > 0 => {
+            (Some(wait), _) if RETRY * self.unanswered > wait => {
                 Some(format!("no coordinator answers at {address}; start one, or raise --wait"))
             }
             (None, Some(patience)) if SILENCE + RETRY * self.unanswered > patience => {
-                Some(format!("the coordinator at {address} is gone: no word for {patience:?}"))
+                Some(format!(
+                    "the coordinator at {address} is gone: no word for {patience:?}; if it was only suspended, raise --patience"
+                ))
             }
             _ => None,
         };
@@ -212,7 +226,7 @@ impl Node<'_> {
             return Err(Error::Coordinator(cause));
         }
         self.line.call();
-        self.unanswered += 1;
+        self.unanswered = self.unanswered.saturating_add(1);
         self.next_call = Some(now + RETRY);
         Ok(())
     }

@@ -7,6 +7,7 @@ mod air;
 mod alarm;
 mod event_loop;
 mod line;
+mod loss;
 mod post;
 mod socket;
 mod watch;
@@ -65,6 +66,17 @@ pub enum Error {
     Config(String),
     #[error("cannot {action}: {cause}")]
     Io { action: String, cause: std::io::Error },
+    /// Another program on this host has the port of the run's multicast groups.
+    #[error(
+        "cannot join groups on UDP port {port}, the one after the coordinator's; if another \
+         coordinator listens there, keep the two --listen ports two or more apart"
+    )]
+    GroupPort {
+        /// The groups' port.
+        port: u16,
+        /// What the kernel said.
+        source: std::io::Error,
+    },
     /// The coordinator cannot be reached, refuses this node, or has failed.
     #[error("{0}")]
     Coordinator(String),

@@ -15,6 +15,8 @@ pub const RETRY: Duration = Duration::from_millis(100);
 /// This many answers that cannot be opened, and no other, mean the wrong key or version. One
 /// alone could be a stray.
 const REFUSALS: u32 = 10;
+/// A resolver gives up within this time. After a longer one, this process was suspended.
+const LONGEST_LOOK_UP: Duration = Duration::from_secs(10);
 
 #[derive(Debug)]
 pub struct Line {
@@ -34,12 +36,16 @@ pub struct Line {
 }
 
 impl Line {
-    /// Waits, until `deadline`, for the coordinator's name to resolve and have a route.
-    pub fn open(config: &Config, deadline: Instant) -> Result<Self, Error> {
+    /// Waits for the coordinator's name to resolve and have a route, and takes the time off `wait`.
+    pub fn open(config: &Config, wait: &mut Duration) -> Result<Self, Error> {
         let (coordinator, local) = loop {
+            let asked = Instant::now();
             match locate(config)? {
                 Ok(found) => break found,
-                Err(_) if Instant::now() < deadline => std::thread::sleep(5 * RETRY),
+                Err(_) if !wait.is_zero() => {
+                    *wait = wait.saturating_sub(asked.elapsed().min(LONGEST_LOOK_UP) + 5 * RETRY);
+                    std::thread::sleep(5 * RETRY);
+                }
                 Err(error) => {
                     return Err(Error::io(format!("reach {}", config.coordinator))(error));
                 }

@@ -64,6 +64,10 @@ impl Socket {
         socket.set_multicast_ttl_v4(ttl.into())?;
         socket.set_write_timeout(Some(SEND_TIMEOUT))?;
         socket.bind(&SocketAddrV4::new(interface, 0).into())?;
+        // Linux holds back a datagram with TTL 0 only if its group has a member on this host.
+        if ttl == 0 && !interface.is_loopback() {
+            socket.join_multicast_v4(group.ip(), &interface)?;
+        }
         socket.connect(&group.into())?;
         Ok(socket.into())
     }

@@ -1,20 +1,21 @@
 //! What `run` and `coordinator` share: the engine that talks UDP.
 
 use super::session::SessionArgs;
+use crate::addresses::Listen;
 use crate::{Exit, addresses, logging};
 use slotmesh_coordinator::ctl::Registration;
 use slotmesh_coordinator::engine::net::{Net, Options};
 use slotmesh_coordinator::scenario::Period;
 use slotmesh_proto::wire::Transport;
-use std::net::{Ipv4Addr, SocketAddrV4};
+use std::net::Ipv4Addr;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Nodes")]
 pub struct NodesArgs {
     /// Where nodes and ctl reach the coordinator [default: 127.0.0.1:7400, and any port for run]
-    #[arg(long, value_name = "ADDR:PORT", value_parser = addresses::socket)]
-    pub listen: Option<SocketAddrV4>,
+    #[arg(long, value_name = "ADDR:PORT", value_parser = addresses::listen)]
+    pub listen: Option<Listen>,
     /// A secret of 16 bytes or more that nodes must share; required off loopback
     #[arg(long, value_name = "FILE", env = "SLOTMESH_KEY_FILE")]
     key_file: Option<PathBuf>,
@@ -41,7 +42,12 @@ pub struct NodesArgs {
 impl NodesArgs {
     pub fn options(&self) -> anyhow::Result<Options> {
         let mut options = Options::default();
-        options.listen = self.listen.unwrap_or(options.listen);
+        if let Some(Listen { address, text }) = &self.listen {
+            options.listen = *address;
+            if let Some(cause) = addresses::loopback_name(text, *address) {
+                tracing::warn!("{cause}; for them, --listen 0.0.0.0:{}", address.port());
+            }
+        }
         options.key = addresses::key(self.key_file.as_deref())?;
         (options.transport, options.interface, options.ttl) =
             (self.transport, self.interface, self.ttl);

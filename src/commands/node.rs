@@ -54,6 +54,14 @@ impl Args {
             (self.interface, self.ttl, self.transport);
         (config.wait, config.patience) = (self.wait.get(), Some(self.patience.get()));
         config.check()?;
+        let address = addresses::socket(&config.coordinator).ok();
+        if let Some(cause) =
+            address.and_then(|at| addresses::loopback_name(&config.coordinator, at))
+        {
+            tracing::warn!(
+                "{cause}; if the run has nodes on others, give --coordinator this host's LAN address"
+            );
+        }
         // As the first process of a container, it would otherwise ignore these.
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register_conditional_shutdown(

@@ -3,6 +3,7 @@ use super::session::SessionArgs;
 use crate::{Exit, child, logging};
 use slotmesh_node::Config;
 use slotmesh_proto::wire::Key;
+use std::time::Duration;
 
 /// Run a network on this machine, with one process for each station
 #[derive(clap::Args)]
@@ -24,12 +25,12 @@ impl Args {
                 .map_err(|error| anyhow::anyhow!("cannot draw a key: {error}"))?;
             options.key = Some(Key::derive(&secret));
         }
-        let (launch, interface, wait) =
-            (child::launcher(logging)?, options.interface, options.wait);
+        let (launch, interface) = (child::launcher(logging)?, options.interface);
         options.launcher = Some(Box::new(move |door| {
             let mut config = Config::new(door.address.to_string());
             (config.key, config.run) = (Some(door.key.clone()), Some(door.run));
-            (config.interface, config.wait, config.patience) = (interface, wait, None);
+            // It dies with this process, which may be suspended for any time.
+            (config.interface, config.wait, config.patience) = (interface, Duration::MAX, None);
             launch(config)
         }));
         self.nodes.run(&self.session, options, logging)

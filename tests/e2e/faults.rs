@@ -76,7 +76,8 @@ fn lose_and_regain(options: &str) -> Desk {
     assert_eq!(desk.station_pids()[7..=8], [pids[7], restarted.pid()]);
 
     desk.run("ctl stop").expect(0);
-    run.finish().expect(0);
+    let log = run.finish().expect(0).stderr;
+    assert!(!log.contains("does not get through"), "a lost station is no broken path: {log}");
     restarted.finish().expect(0);
     let expected = ["exited 22", "exited 8", "rejoined 7", "rejoined 8", "unresponsive 7"];
     assert_eq!(faults(&desk.read_json("out/result.json")), expected);

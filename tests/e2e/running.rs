@@ -118,5 +118,8 @@ pub fn assert_sim_repeats(desk: &Desk) -> Value {
     for key in ["fingerprint", "cycles", "stations", "converged_at", "changes"] {
         assert_eq!(saved[key], repeat[key], "{key}");
     }
+    for key in ["offered", "emulated_lost", "emulated_late", "emulated_duplicates"] {
+        assert_eq!(saved["messages"][key], repeat["messages"][key], "{key}");
+    }
     saved
 }

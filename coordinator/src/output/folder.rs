@@ -8,7 +8,7 @@ use super::trace::Trace;
 use super::unlisted;
 use crate::error::{Error, InputError};
 use crate::plan::Plan;
-use crate::record::Recovery;
+use crate::record::{CycleRecord, Recovery};
 use crate::session::{Finished, Observer, Scene};
 use serde::Serialize;
 use std::fs::{self, File};
@@ -25,6 +25,8 @@ pub struct Folder {
     /// The topology file, and its bytes.
     input: Option<(PathBuf, Vec<u8>)>,
     cycles: Table,
+    /// The row that is held back, since the last one gains counts when the run ends.
+    latest: Option<CycleRecord>,
     changes: Table,
     trace: Option<Trace>,
     report: Report,
@@ -74,6 +76,7 @@ impl Folder {
                 cycles: Table::new(path, CYCLES)?,
                 changes: Table::new(path, CHANGES)?,
                 trace: None,
+                latest: None,
                 report: Report::default(),
             })
         };
@@ -93,7 +96,8 @@ impl Folder {
     /// Replaces the earlier result, whole. Gives the path of the scenario that repeats the run.
     ///
     /// If another's file is in the way by now, the error names a new folder that has the result.
-    pub fn commit(self, finished: &Finished) -> Result<PathBuf, Error> {
+    pub fn commit(mut self, finished: &Finished) -> Result<PathBuf, Error> {
+        self.latest.map_or(Ok(()), |row| self.cycles.push(&row))?;
         let manifest = Manifest::read_or_empty(&self.path, MANIFEST);
         let scenario_name = names::for_scenario(&manifest);
         let input = self.input.map(|(file, bytes)| {
@@ -129,7 +133,7 @@ impl Observer for Folder {
     fn cycle(&mut self, scene: &Scene<'_>) -> Result<(), Error> {
         self.trace.as_mut().map_or(Ok(()), |trace| trace.push(scene))?;
         self.report.history.add(scene.record());
-        self.cycles.push(scene.record())
+        self.latest.replace(*scene.record()).map_or(Ok(()), |row| self.cycles.push(&row))
     }
 
     fn recovery(&mut self, recovery: &Recovery) -> Result<(), Error> {
@@ -138,6 +142,7 @@ impl Observer for Folder {
     }
 
     fn end(&mut self, scene: &Scene<'_>) {
+        self.latest = Some(*scene.record());
         self.report.end(scene);
     }
 }

@@ -32,8 +32,8 @@ pub(super) struct Ledger {
     pub standings: Vec<Standing>,
     pub bounds: Vec<Bounds>,
     pub tally: Tally,
-    /// As far as records have counted it.
-    real_lost: u64,
+    /// The cycle that was counted last, and the totals before it.
+    counted: (u32, Tally),
     pub fingerprint: blake3::Hasher,
     /// The first cycle after the last one that had, or may have had, a collision.
     pub clear_since: Cycle,
@@ -80,7 +80,7 @@ impl Ledger {
             standings: Vec::new(),
             bounds: Vec::new(),
             tally: Tally::default(),
-            real_lost: 0,
+            counted: Default::default(),
             fingerprint: blake3::Hasher::new(),
             clear_since: Cycle(1),
             still_since: Cycle(1),
@@ -185,17 +185,18 @@ impl Ledger {
         };
     }
 
-    /// Adds the message counts to the record, from the engine's running totals.
+    /// Adds the message counts to the record, from the engine's running totals. A second call for
+    /// the same cycle adds what has been counted since.
     pub fn count(&mut self, tally: Tally) {
-        let new = tally.since(self.tally);
-        // A missed message may yet come, so the total can fall. It is then not counted anew.
-        let real_lost = tally.real_lost().saturating_sub(self.real_lost);
-        self.real_lost += real_lost;
+        if self.counted.0 != self.record.cycle {
+            self.counted = (self.record.cycle, self.tally);
+        }
+        let new = tally.since(self.counted.1);
         self.record = CycleRecord {
             offered: new.offered,
             emulated_lost: new.emulated_lost,
             emulated_late: new.emulated_late,
-            real_lost,
+            real_lost: new.real_lost(),
             late: new.late,
             resent: new.resent,
             rejected: new.rejected(),

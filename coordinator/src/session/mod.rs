@@ -67,6 +67,7 @@ pub fn run(
     let ended = session.play();
     session.answer_step();
     session.engine.finish(ended.as_ref().err().map(ToString::to_string).as_deref());
+    session.ledger.count(session.engine.tally());
     let cycles = session.ledger.record.cycle;
     if cycles == 0 {
         return Err(ended.err().unwrap_or(Error::Failed("stopped before the first cycle".into())));

@@ -2,6 +2,7 @@
 
 use super::{PROBE, Post};
 use crate::line::Line;
+use crate::loss::Silence;
 use crate::socket::{self, BATCH, Socket};
 use slotmesh_proto::wire::{Envelope, Packet, Reject};
 use slotmesh_proto::{Message, StationId, Step};
@@ -26,6 +27,7 @@ impl Post {
             tuner.heard.insert(step.of(PROBE));
             return;
         };
+        tuner.silence = Silence::default();
         if sent < since || Some(beat) > self.beat || !self.rig.expects(from, sent, step) {
             return;
         }
@@ -33,12 +35,12 @@ impl Post {
         if !(current || timed) || !tuner.heard.insert(step.of(sent)) {
             return line.tally.reject(Reject::Replay);
         }
+        if timed {
+            tuner.overdue.arrive(step.of(sent), &mut line.tally);
+        }
         match self.step {
             Some(now) if current && step > now => tuner.early = Some(message),
-            now => {
-                line.tally.late += u64::from(!current || now != Some(step));
-                self.rig.hear(from, sent, &message);
-            }
+            _ => self.rig.hear(from, sent, &message),
         }
     }
 
@@ -73,7 +75,7 @@ impl Post {
         }
     }
 
-    fn lacks(&self, at: usize, step: Step) -> bool {
+    pub(super) fn lacks(&self, at: usize, step: Step) -> bool {
         let (cycle, tuner) = (self.cycle(), self.air.tuners.get(at));
         tuner.and_then(|tuner| Some((tuner.audible?.0, tuner.heard))).is_some_and(
             |(from, heard)| {

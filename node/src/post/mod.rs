@@ -1,13 +1,15 @@
 //! A node that has a seat: takes its station through the steps of each cycle.
 
 mod hearing;
+mod timed;
 
 use crate::Error;
 use crate::air::Air;
 use crate::line::Line;
+use crate::loss::Silence;
 use crate::window::Window;
 use slotmesh_proto::wire::{Envelope, Packet, Returns, Seat};
-use slotmesh_proto::{Cycle, Rig, StationId, Step};
+use slotmesh_proto::{Carried, Cycle, Rig, StationId, Step};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -45,6 +47,10 @@ pub struct Post {
     step: Option<Step>,
     /// Whether the tick itself came, and not only word of it.
     ticked: bool,
+    tick_silence: Silence,
+    /// In lock-step, what the link model did in the last cycle. It is not added up here, since the
+    /// cycle may be taken again.
+    carried: Carried,
     /// In real time, when the beacon step ends.
     deadline: Option<Instant>,
 }
@@ -65,6 +71,8 @@ impl Post {
             beat: None,
             step: None,
             ticked: false,
+            tick_silence: Silence::default(),
+            carried: Carried::default(),
             deadline: None,
         };
         post.remember(seat.assignment.joined);
@@ -96,6 +104,7 @@ impl Post {
 
     pub fn tick(&mut self, beat: Beat, line: &mut Line) {
         self.reach(beat, line);
+        self.tick_silence = Silence::default();
         self.ticked |= self.beat == Some(beat);
     }
 
@@ -172,10 +181,11 @@ impl Post {
             self.air.tuners.iter_mut().for_each(|tuner| tuner.heard = Window::default());
         }
         if let Some(seat) = self.pending.take_if(|seat| seat.from <= cycle.max(Cycle(1))) {
-            self.air.tune(&seat, cycle);
+            self.air.tune(&seat, cycle, line);
             self.rig.assign(seat.assignment);
         }
         self.air.tuners.iter_mut().for_each(|tuner| tuner.early = None);
+        self.tick_silence.extend(cycle.since(self.cycle().max(joined)).saturating_mul(2));
         (self.beat, self.step, self.ticked) = (Some(beat), Some(Step::Beacon), false);
         self.begin(cycle, line);
     }
@@ -184,11 +194,13 @@ impl Post {
         if cycle == PROBE {
             return self.air.send(self.envelope(line), &Packet::Probe, line);
         }
-        self.deadline = self.period.and_then(|period| Instant::now().checked_add(period / 2));
         self.rig.begin(cycle);
         self.transmit(Step::Beacon, line);
         // The holding is fixed now, and the report has a whole period in which to arrive.
-        if self.is_timed() {
+        if let Some(period) = self.period {
+            let now = Instant::now();
+            self.deadline = now.checked_add(period / 2);
+            self.report_silence(now, line);
             self.report(line);
         }
     }
@@ -197,8 +209,8 @@ impl Post {
     fn close(&mut self, line: &mut Line) {
         let Some(step) = self.step.take() else { return };
         self.deadline = None;
-        if self.is_timed() {
-            line.tally.missed += self.missing(step).count() as u64;
+        if let Some(period) = self.period.filter(|_| self.is_timed()) {
+            self.note_missing(step, period, line);
         }
         if self.cycle() == PROBE {
             self.report(line);
@@ -207,13 +219,13 @@ impl Post {
             self.transmit(Step::Digest, line);
             self.step = Some(Step::Digest);
             self.hear_early();
-        } else {
+        } else if self.is_timed() {
             line.tally.carry(self.rig.finish());
-            if !self.is_timed() {
-                self.wary = self.wary.saturating_sub(1);
-                self.remember(self.cycle().next());
-                self.report(line);
-            }
+        } else {
+            self.carried = self.rig.finish();
+            self.wary = self.wary.saturating_sub(1);
+            self.remember(self.cycle().next());
+            self.report(line);
         }
     }
 
@@ -239,6 +251,7 @@ impl Post {
         let mut returns = Box::<Returns>::default();
         (returns.take, returns.revision) = (take, self.revision);
         (returns.report, returns.tally) = (self.rig.report().clone(), line.tally);
+        returns.tally.carry(self.carried);
         line.send(self.id, cycle, &Packet::Report(returns));
     }
 }

@@ -131,7 +131,8 @@ pub struct NodeReport {
     pub revision: u32,
     /// What the station did.
     pub report: Report,
-    /// Since the process started, so that a lost report loses no count.
+    /// Since the process started, so that a lost report loses no count. In lock-step, the link
+    /// model's counts are those of this cycle alone.
     pub tally: Counters,
 }
 

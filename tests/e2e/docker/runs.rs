@@ -122,3 +122,31 @@ fn bad_input_is_refused_before_docker_is_asked() {
     fs::write(desk.path("static"), fs::read("/bin/true").unwrap()).unwrap();
     Ran::from(up.output().unwrap()).expect(2).says(&["needs shared libraries"]);
 }
+
+/// The limit is a file in a private mount namespace, and there is no Docker engine to go on to.
+#[test]
+#[ignore = "needs root, for a mount namespace"]
+fn a_neighbour_table_that_is_too_small_is_named_before_deploying() {
+    let desk = desk();
+    desk.write("clique.toml", "topology = { line.stations = 34, range = 40 }");
+    let up = |options: &str| {
+        let script = format!(
+            "mount -t tmpfs none /proc/sys/net/ipv4/neigh && mkdir /proc/sys/net/ipv4/neigh/default
+             echo 1024 > /proc/sys/net/ipv4/neigh/default/gc_thresh3
+             exec deploy/up clique.toml --out out {options}"
+        );
+        let mut up = std::process::Command::new("unshare");
+        up.args(["--mount", "sh", "-ec", &script]).current_dir(desk.path(""));
+        up.env("SLOTMESH_BINARY", desk.path("static")).env("TMPDIR", desk.path("tmp"));
+        up.env("DOCKER_HOST", format!("unix://{}", desk.path("no-engine").display()));
+        Ran::from(up.output().unwrap()).expect(1)
+    };
+    let ran = up("--transport unicast").says(&["need 1190 entries", "holds 1024", "gc_thresh3="]);
+    assert!(!ran.stderr.contains("Docker"), "{}", ran.stderr);
+    up("--spare 500").says(&["534 containers need 1068 entries"]);
+    let paired = "--transport unicast --per-container 2 --set topology.line.stations=68";
+    up(paired).says(&["may need up to 1190", "cannot use Docker"]);
+    for fits in ["", "--transport unicast --per-container 2"] {
+        assert!(!up(fits).says(&["cannot use Docker"]).stderr.contains("neighbour"));
+    }
+}

@@ -138,6 +138,16 @@ impl Lan {
         Running::start(command)
     }
 
+    /// The same, where /etc/hosts is as Debian writes it.
+    pub fn start_on_debian(&self, host: usize, line: &str) -> Running {
+        self.desk.write("hosts", format!("127.0.0.1 localhost\n127.0.1.1 host{host}\n"));
+        let mut command = self.hosts[host].command("unshare");
+        let script = format!("mount --bind hosts /etc/hosts && exec \"$0\" {line}");
+        command.args(["--mount", "sh", "-c", &script, BINARY]);
+        command.current_dir(self.desk.path("")).env("XDG_RUNTIME_DIR", self.desk.path(""));
+        Running::start(command)
+    }
+
     /// No busy machine makes a station count as lost, unless `options` say so.
     pub fn coordinator(&self, options: &str) -> Running {
         let patient =

@@ -1,5 +1,6 @@
 //! One network across test hosts, each a network namespace.
 
+mod addresses;
 mod admission;
 mod lan;
 mod mishaps;

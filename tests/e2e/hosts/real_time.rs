@@ -67,6 +67,26 @@ fn what_the_wire_holds_past_its_step_counts_as_late_and_not_as_lost() {
     nodes.into_iter().for_each(|node| drop(node.finish().expect(0)));
 
     let (lost, late) = shares(&ran.says(&["cannot keep up", "--cycle-time"]).json());
+    crate::counters::assert_rows_add_up(&lan.desk);
     assert!(lost < 0.05, "{lost}");
     assert!((late - CROSSING).abs() < 0.08, "{late}");
+}
+
+#[test]
+#[ignore = "needs root, for network namespaces"]
+fn multicast_that_stops_getting_through_gets_a_warning() {
+    let cases = [
+        ("192.0.2.2", "from 192.0.2.2 (host1) to 192.0.2.3 (host2)"),
+        ("192.0.2.0/24", "from the coordinator to 192.0.2.3 (host2)"),
+    ];
+    for (blocked, path) in cases {
+        let lan = Lan::new(3, LADDER);
+        let _nodes = [lan.node(1, 4, ""), lan.node(2, 4, "")];
+        let mut coordinator =
+            lan.coordinator("--cycle-time 50ms --full --cycles 100000 --station-timeout 2s");
+        lan.await_status(|status| status["cycle"].as_u64() > Some(2));
+        lan.hosts[2].filter(&format!("ip saddr {blocked} ip daddr 239.0.0.0/8 drop"));
+        let warning = coordinator.says("multicast does not get through ");
+        assert!(warning.contains(path) && warning.contains("querier"), "{warning}");
+    }
 }

@@ -16,7 +16,7 @@ const CALM: Duration = Duration::from_millis(50);
 const HURRIED: Duration = Duration::from_millis(2);
 /// Added for each debtor, which may be waiting for a processor.
 const PER_DEBTOR: Duration = Duration::from_micros(300);
-/// Nobody is given up before this many nudges, even if this process was suspended for an hour.
+/// Nobody is given up before this many nudges.
 const FEWEST_NUDGES: u32 = 10;
 /// How long stations may all answer and still not hear each other: in the probe, and later.
 const PROBE_TIME: Duration = Duration::from_secs(4);
@@ -105,20 +105,20 @@ impl Net {
         if self.setup.transport == Transport::Multicast {
             return self.port.multicast(cycle, &tick);
         }
-        let nodes = self.roster.chairs.values().map(|chair| self.roster.nodes[chair.node].address);
+        let nodes = self.roster.chairs.values().map(|chair| self.roster.nodes[chair.node].path);
         self.port.send(cycle, &tick, nodes);
     }
 
     pub(super) fn collect(&mut self, goal: Goal, call: Call<'_>) -> Result<Turn, Error> {
         // Since the last answer: when that was, and the nudges.
-        let (mut stalled, mut nudges) = (Instant::now(), 0);
-        let (mut quiet, mut repaired) = (stalled, false);
+        let (mut stalled, mut nudges) = (self.roster.uptime.now(), 0);
+        let (mut quiet, mut repaired) = (Instant::now(), false);
         while self.debts.count > 0 {
             let (owed, due) = (self.debts.count, quiet + self.debts.patience(nudges));
             self.pump(due)?;
             let now = Instant::now();
             if self.debts.count < owed {
-                (stalled, quiet, nudges) = (now, now, 0);
+                (stalled, quiet, nudges) = (self.roster.uptime.now(), now, 0);
                 continue;
             }
             if now < due {
@@ -129,8 +129,13 @@ impl Net {
             }
             let (debtors, sources) = self.involved(goal, call);
             let involved = || debtors.iter().chain(&sources).copied();
-            let waited = if nudges >= FEWEST_NUDGES { now - stalled } else { Duration::ZERO };
-            let lost = self.lost_among(involved(), waited >= self.timeout);
+            let waited = if nudges >= FEWEST_NUDGES {
+                self.roster.uptime.since(stalled)
+            } else {
+                Duration::ZERO
+            };
+            let up = waited >= self.timeout;
+            let lost = self.lost_among(involved(), |_| up);
             if !lost.is_empty() {
                 return if self.started {
                     Ok(Turn::Lost(lost))
@@ -176,7 +181,7 @@ impl Net {
     }
 
     pub(super) fn nudge(&mut self, stations: &[u32], answer: bool) {
-        let nodes = stations.iter().filter_map(|&station| self.roster.address_of(station));
+        let nodes = stations.iter().filter_map(|&station| self.roster.path_of(station));
         self.port.send(self.beat.0, &Packet::Nudge { take: self.beat.1, answer }, nodes);
     }
 
@@ -184,7 +189,7 @@ impl Net {
     pub(super) fn lost_among(
         &mut self,
         stations: impl Iterator<Item = u32>,
-        up: bool,
+        up: impl Fn(u32) -> bool,
     ) -> Vec<(u32, FaultKind)> {
         let fate = |station| {
             let node = &mut self.roster.nodes[self.roster.chairs.get(&station)?.node];
@@ -194,7 +199,7 @@ impl Net {
             }
             match node.role {
                 Role::Gone => Some((station, FaultKind::Exited)),
-                _ if up && node.heard.elapsed() >= self.timeout => {
+                _ if up(station) && self.roster.uptime.since(node.heard) >= self.timeout => {
                     Some((station, FaultKind::Unresponsive))
                 }
                 _ => None,

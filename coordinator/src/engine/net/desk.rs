@@ -3,6 +3,7 @@
 
 use super::port::Port;
 use super::roster::{Role, Roster};
+use super::udp::Path;
 use crate::name::Name;
 use crate::session::{Answer, Command};
 use serde::{Deserialize, Serialize};
@@ -51,7 +52,7 @@ impl NodeInfo {
                 _ => None,
             };
             let (host, pid) = (node.hello.host.clone(), node.hello.pid);
-            serde_json::to_string(&Self { station, host, address: node.address, pid }).ok()
+            serde_json::to_string(&Self { station, host, address: node.path.remote, pid }).ok()
         });
         let fits = |row: &String| {
             size += row.len() + 1;
@@ -66,8 +67,8 @@ pub(super) struct Desk {
     issued: u64,
     /// Tickets up to this one are spent.
     spent: u64,
-    waiting: BTreeMap<u64, (SocketAddrV4, Receiver<Answer>)>,
-    answered: BTreeMap<u64, (SocketAddrV4, Packet)>,
+    waiting: BTreeMap<u64, (Path, Receiver<Answer>)>,
+    answered: BTreeMap<u64, (Path, Packet)>,
 }
 
 impl Desk {
@@ -77,7 +78,7 @@ impl Desk {
     }
 
     /// Whether `ticket` is yet to be used. If it is not, its holder hears how its command stands.
-    pub fn is_fresh(&mut self, ticket: u64, from: SocketAddrV4, port: &mut Port) -> bool {
+    pub fn is_fresh(&mut self, ticket: u64, from: Path, port: &mut Port) -> bool {
         match (self.waiting.get(&ticket), self.answered.get(&ticket)) {
             (None, None) if ticket > self.spent && ticket <= self.issued => return true,
             (Some((caller, _)), _) if *caller == from => {
@@ -90,14 +91,14 @@ impl Desk {
     }
 
     /// Waits for the session's answer.
-    pub fn pass(&mut self, ticket: u64, caller: SocketAddrV4, answer: Receiver<Answer>) {
+    pub fn pass(&mut self, ticket: u64, caller: Path, answer: Receiver<Answer>) {
         self.waiting.insert(ticket, (caller, answer));
     }
 
     pub fn answer(
         &mut self,
         ticket: u64,
-        caller: SocketAddrV4,
+        caller: Path,
         outcome: Result<String, String>,
         port: &mut Port,
     ) {

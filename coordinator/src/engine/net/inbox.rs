@@ -5,12 +5,13 @@ use super::chase::Goal;
 use super::desk::{NodeInfo, Request};
 use super::port::Arrival;
 use super::roster::Role;
+use super::udp::Path;
+use super::uptime::LONGEST_WAIT;
 use crate::engine::Captured;
 use crate::error::Error;
 use crate::name::printable;
 use crate::session::Command;
 use slotmesh_proto::wire::{Envelope, Packet, Reject, Returns};
-use std::net::SocketAddrV4;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant, SystemTime};
 
@@ -32,7 +33,7 @@ impl Net {
             let left = deadline.saturating_duration_since(Instant::now());
             std::thread::sleep((NAP * self.debts.count() as u32).min(LONGEST_NAP).min(left));
         } else {
-            self.port.wait(deadline)?;
+            self.port.wait(deadline.min(Instant::now() + LONGEST_WAIT))?;
         }
         self.drain();
         Ok(())
@@ -40,6 +41,7 @@ impl Net {
 
     /// Whether anything had come.
     pub(super) fn drain(&mut self) -> bool {
+        self.roster.uptime.advance(Instant::now());
         for count in 0..BATCH {
             match self.port.receive() {
                 Arrival::Nothing => return count > 0,
@@ -50,7 +52,7 @@ impl Net {
         true
     }
 
-    fn take(&mut self, from: SocketAddrV4, envelope: Envelope, packet: Packet) {
+    fn take(&mut self, from: Path, envelope: Envelope, packet: Packet) {
         let node = match &packet {
             &Packet::Knock { nonce } => {
                 let offer = Packet::Offer { nonce, ticket: self.desk.issue() };
@@ -59,7 +61,8 @@ impl Net {
             Packet::Command { ticket, json } => return self.command(from, *ticket, json),
             Packet::Hello(hello) => {
                 let node = self.roster.greet(from, hello, envelope.serial, self.started);
-                let local = from.ip().is_loopback() || *from.ip() == *self.port.door().address.ip();
+                let local = from.remote.ip().is_loopback()
+                    || *from.remote.ip() == *self.port.door().address.ip();
                 if let (Some(node), Some(children)) = (node, &mut self.children)
                     && local
                     && children.claim(hello.pid)
@@ -69,12 +72,15 @@ impl Net {
                 }
                 node
             }
-            _ => self.roster.at(from).filter(|&at| envelope.serial > self.roster.nodes[at].serial),
+            _ => self
+                .roster
+                .at(from.remote)
+                .filter(|&at| envelope.serial > self.roster.nodes[at].serial),
         };
         let Some(at) = node else { return self.port.tally.reject(Reject::Replay) };
         let node = &mut self.roster.nodes[at];
-        (node.serial, node.heard) = (envelope.serial, Instant::now());
-        self.debts.hear(node.heard);
+        (node.serial, node.heard) = (envelope.serial, self.roster.uptime.now());
+        self.debts.hear(Instant::now());
 
         match (packet, node.role) {
             (_, Role::Gone) => {}
@@ -82,9 +88,12 @@ impl Net {
             (Packet::Stop { failure }, _) => {
                 let cause = printable(&failure.unwrap_or_default());
                 if self.started {
-                    tracing::warn!("the node at {from} has ended: {cause}");
+                    tracing::warn!("the node at {} has ended: {cause}", from.remote);
                 }
                 (node.role, node.failure) = (Role::Gone, Some(cause));
+            }
+            (Packet::Report(returns), Role::Seated(station)) if envelope.sender.0 == station => {
+                self.file(station, envelope, *returns);
             }
             _ if self.last_word.is_some() => {
                 self.last_word.iter().for_each(|word| self.port.send(self.beat.0, word, [from]));
@@ -96,7 +105,11 @@ impl Net {
                 self.hear_station(station, from, envelope, packet);
             }
             (_, Role::Seated(_)) => {}
-            (_, role) => {
+            (packet, role) => {
+                // The last counts of a station that has left.
+                if let (Packet::Report(returns), Some(_)) = (packet, &self.clock) {
+                    self.totals.add_running(&mut node.tally, returns.tally);
+                }
                 if role == Role::GivenUp {
                     node.role = Role::Spare { relief: true };
                 }
@@ -105,23 +118,24 @@ impl Net {
         }
     }
 
-    fn hear_station(
-        &mut self,
-        station: u32,
-        from: SocketAddrV4,
-        envelope: Envelope,
-        packet: Packet,
-    ) {
+    fn hear_station(&mut self, station: u32, from: Path, envelope: Envelope, packet: Packet) {
         match packet {
             Packet::Ready { revision } => self.confirm(station, revision),
-            Packet::Report(returns) => self.file(station, envelope, *returns),
-            Packet::Waiting { take, ticked, missing } if (envelope.cycle, take) == self.beat => {
+            Packet::Waiting { take, ticked, missing }
+                if (envelope.cycle, take) == self.beat || self.clock.is_some() =>
+            {
                 if let Some(chair) = self.roster.chairs.get_mut(&station) {
                     chair.complaint = Some((ticked, missing.iter().map(|id| id.0).collect()));
+                    self.complained |= envelope.cycle.0 > 0;
                 }
             }
             Packet::Tap { to, datagram } if self.setup.tap => {
-                self.captured.push(Captured { time: SystemTime::now(), from, to, datagram });
+                self.captured.push(Captured {
+                    time: SystemTime::now(),
+                    from: from.remote,
+                    to,
+                    datagram,
+                });
             }
             _ => {}
         }
@@ -136,21 +150,25 @@ impl Net {
 
     fn file(&mut self, station: u32, envelope: Envelope, returns: Returns) {
         self.confirm(station, returns.revision);
-        if let Some(chair) = self.roster.chairs.get(&station) {
-            let counted =
-                std::mem::replace(&mut self.roster.nodes[chair.node].tally, returns.tally);
-            self.tally = self.tally.plus(returns.tally.since(counted));
-        }
         let current = (envelope.cycle, returns.take) == self.beat;
         let goal = if self.started { Goal::Reports } else { Goal::Probe };
         let in_time = current && self.debts.pay(goal, station);
         if in_time && goal == Goal::Reports {
             self.reports[station as usize] = Some(returns.report);
         }
-        self.clock.iter_mut().for_each(|clock| clock.count_report(in_time));
+        let Some(chair) = self.roster.chairs.get_mut(&station) else { return };
+        let counted = &mut self.roster.nodes[chair.node].tally;
+        let Some(clock) = &mut self.clock else {
+            return self.totals.add_lock_step(counted, returns.tally, in_time);
+        };
+        self.totals.add_running(counted, returns.tally);
+        // The answer to a nudge says nothing of the machine's speed.
+        if !std::mem::take(&mut chair.pinged) {
+            clock.count_report(in_time);
+        }
     }
 
-    fn command(&mut self, from: SocketAddrV4, ticket: u64, json: &str) {
+    fn command(&mut self, from: Path, ticket: u64, json: &str) {
         if !self.desk.is_fresh(ticket, from, &mut self.port) {
             return;
         }

@@ -5,6 +5,7 @@
 
 mod chase;
 mod children;
+mod counting;
 mod desk;
 mod diagnosis;
 mod inbox;
@@ -13,6 +14,8 @@ mod port;
 mod real_time;
 mod roster;
 mod seating;
+mod udp;
+mod uptime;
 
 pub use children::{Door, Launcher};
 pub use desk::{NodeInfo, Request};
@@ -24,6 +27,7 @@ use crate::plan::Plan;
 use crate::session::Remote;
 use chase::{Debts, Goal};
 use children::Children;
+use counting::Totals;
 use desk::Desk;
 use port::Port;
 use real_time::Clock;
@@ -33,6 +37,7 @@ use slotmesh_proto::{Cycle, Report};
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+use udp::Path;
 
 /// How long the last word is repeated to nodes that do not answer it.
 const FAREWELL: Duration = Duration::from_secs(2);
@@ -95,8 +100,14 @@ pub struct Net {
     clock: Option<Clock>,
     /// In real time, the stations whose last report is missing.
     absentees: Vec<u32>,
+    /// Those of them that have been absent, and so nudged, for a whole cycle.
+    suspects: Vec<u32>,
+    /// In real time, whether a node has said that it hears nothing from a peer, or no ticks.
+    complained: bool,
+    /// The nodes whose station has left, until they are told.
+    released: Vec<Path>,
     /// What the nodes have counted.
-    tally: Tally,
+    totals: Totals,
     captured: Vec<Captured>,
     /// Whether the first cycle has begun.
     started: bool,
@@ -133,13 +144,16 @@ impl Net {
             remote: remote.clone(),
             clock: setup.period.map(Clock::new),
             absentees: Vec::new(),
+            suspects: Vec::new(),
+            complained: false,
+            released: Vec::new(),
             setup,
             wait: options.wait,
             timeout: options.timeout.max(SHORTEST_TIMEOUT),
             beat: (Cycle(0), 0),
             debts: Debts::default(),
             reports: Vec::new(),
-            tally: Tally::default(),
+            totals: Totals::default(),
             captured: Vec::new(),
             started: false,
             last_word: None,
@@ -186,13 +200,14 @@ impl Engine for Net {
         if let Turn::Lost(lost) = &turn {
             lost.iter().for_each(|&(station, _)| self.roster.give_up(station));
         }
+        self.totals.end_cycle(turn == Turn::Done);
         self.debts.forgive();
         reports.swap_with_slice(&mut self.reports);
         Ok(turn)
     }
 
     fn tally(&self) -> Tally {
-        self.tally.plus(self.port.tally)
+        self.totals.total().plus(self.port.tally)
     }
 
     fn captured(&mut self) -> Vec<Captured> {
@@ -216,19 +231,35 @@ impl Engine for Net {
     fn finish(&mut self, failure: Option<&str>) {
         self.desk.deliver(&mut self.port, true);
         self.debts.forgive();
+        // Children that were told of a failure would each print it.
+        let timed =
+            self.started && self.clock.is_some() && (failure.is_none() || self.children.is_none());
+        if timed {
+            self.await_last_messages();
+        }
         let word =
             Packet::Stop { failure: failure.map(|cause| cause.chars().take(1_000).collect()) };
         self.last_word = Some(word.clone());
-        let linger = if self.children.take().is_some() { Duration::ZERO } else { LINGER };
-        self.roster.forget_own();
-        let begun = Instant::now();
-        while begun.elapsed() < linger || (self.roster.any_in_touch() && begun.elapsed() < FAREWELL)
+        let linger = if self.children.is_some() { Duration::ZERO } else { LINGER };
+        // In real time a node answers the last word with the counts of its last cycle.
+        if !timed {
+            self.children = None;
+            self.roster.forget_own();
+        }
+        let (begun, mut repeat) = (self.roster.uptime.now(), Instant::now());
+        while self.roster.uptime.since(begun)
+            < if self.roster.any_in_touch() { FAREWELL } else { linger }
         {
-            self.port.send(self.beat.0, &word, self.roster.addresses());
-            if self.pump(Instant::now() + Duration::from_millis(20)).is_err() {
+            let now = Instant::now();
+            if now >= repeat {
+                self.port.send(self.beat.0, &word, self.roster.paths());
+                repeat = now + Duration::from_millis(20);
+            }
+            if self.pump(repeat).is_err() {
                 break;
             }
         }
-        self.port.send(self.beat.0, &word, self.roster.addresses());
+        self.port.send(self.beat.0, &word, self.roster.paths());
+        self.children = None;
     }
 }

@@ -1,15 +1,15 @@
 //! The coordinator's socket.
 
+use super::udp::{self, Path};
 use super::{Door, Options};
 use crate::error::{Error, InputError};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::net::{RecvFlags, recvfrom};
 use slotmesh_proto::Cycle;
 use slotmesh_proto::wire::{self, Envelope, Groups, Inlet, Key, Packet, Reject, RunId, Tally};
 use socket2::{Domain, SockRef, Socket, Type};
 use std::collections::BTreeSet;
 use std::io;
-use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4, UdpSocket};
+use std::net::{Ipv4Addr, SocketAddrV4, UdpSocket};
 use std::time::{Duration, Instant};
 
 /// The kernel grants what it may.
@@ -41,8 +41,16 @@ pub(super) enum Arrival {
     Nothing,
     /// A datagram that was dropped, or is part of a packet.
     Fragment,
-    Packet(SocketAddrV4, Envelope, Packet),
+    Packet(Path, Envelope, Packet),
 }
+
+/// Says who usually has the port.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "the address is in use. Off loopback a run takes its own port and, for multicast, the next \
+     one, so give --listen a port that is two or more from any other run's"
+)]
+struct PortInUse(#[source] io::Error);
 
 impl Port {
     pub fn open(options: &Options) -> Result<Self, Error> {
@@ -58,7 +66,13 @@ impl Port {
             socket.set_recv_buffer_size(BUFFER_BYTES)?;
             socket.set_send_buffer_size(BUFFER_BYTES)?;
             socket.set_write_timeout(Some(SEND_TIMEOUT))?;
-            socket.bind(&listen.into())?;
+            if listen.ip().is_unspecified() {
+                udp::report_local_address(&socket)?;
+            }
+            socket.bind(&listen.into()).map_err(|source| match source.kind() {
+                kind @ io::ErrorKind::AddrInUse => io::Error::new(kind, PortInUse(source)),
+                _ => source,
+            })?;
             let port = socket.local_addr()?.as_socket().map_or(0, |address| address.port());
             Ok((
                 socket,
@@ -81,6 +95,10 @@ impl Port {
             strangers: BTreeSet::new(),
             tally: Tally::default(),
         })
+    }
+
+    pub fn listens_on(&self) -> SocketAddrV4 {
+        self.address
     }
 
     pub fn door(&self) -> Door {
@@ -112,12 +130,7 @@ impl Port {
         }
     }
 
-    pub fn send(
-        &mut self,
-        cycle: Cycle,
-        packet: &Packet,
-        to: impl IntoIterator<Item = SocketAddrV4>,
-    ) {
+    pub fn send(&mut self, cycle: Cycle, packet: &Packet, to: impl IntoIterator<Item = Path>) {
         let datagrams = self.seal(cycle, packet);
         for to in to {
             datagrams.iter().for_each(|datagram| self.transmit(datagram, to));
@@ -131,6 +144,14 @@ impl Port {
         for interface in &self.interfaces {
             let (socket, ttl) = (SockRef::from(&self.socket), u8::from(!interface.is_loopback()));
             let ttl = self.ttl.unwrap_or(ttl).into();
+            // Linux holds back a datagram with TTL 0 only if its group has a member on this host.
+            if ttl == 0 && !interface.is_loopback() {
+                let joined = socket.join_multicast_v4(group.ip(), interface);
+                if joined.is_err_and(|error| error.kind() != io::ErrorKind::AddrInUse) {
+                    continue;
+                }
+            }
+            let group = Path { remote: group, local: None };
             if socket.set_multicast_if_v4(interface).and(socket.set_multicast_ttl_v4(ttl)).is_ok() {
                 datagrams.iter().for_each(|datagram| self.transmit(datagram, group));
             }
@@ -144,9 +165,9 @@ impl Port {
     }
 
     /// A datagram that cannot be sent is lost, like any other.
-    fn transmit(&self, datagram: &[u8], to: SocketAddrV4) {
-        if let Err(error) = self.socket.send_to(datagram, to) {
-            tracing::debug!("a datagram to {to} was not sent: {error}");
+    fn transmit(&self, datagram: &[u8], to: Path) {
+        if let Err(error) = udp::send(&self.socket, datagram, to) {
+            tracing::debug!("a datagram to {} was not sent: {error}", to.remote);
         }
     }
 
@@ -161,11 +182,8 @@ impl Port {
 
     pub fn receive(&mut self) -> Arrival {
         let mut buffer = [0; wire::MAX_DATAGRAM + 1];
-        let Ok((length, _, from)) = recvfrom(&self.socket, &mut buffer, RecvFlags::DONTWAIT) else {
+        let Some((length, from)) = udp::receive(&self.socket, &mut buffer) else {
             return Arrival::Nothing;
-        };
-        let Some(Ok(SocketAddr::V4(from))) = from.map(SocketAddr::try_from) else {
-            return Arrival::Fragment;
         };
         match self.inlet.open(&buffer[..length]) {
             Ok(Some((envelope, packet))) => return Arrival::Packet(from, envelope, packet),
@@ -176,15 +194,15 @@ impl Port {
     }
 
     /// Only a knock is answered, and with fewer bytes than it had, so the answer is no amplifier.
-    fn refuse(&mut self, from: SocketAddrV4, reason: Reject, datagram: &[u8]) {
+    fn refuse(&mut self, from: Path, reason: Reject, datagram: &[u8]) {
         self.tally.reject(reason);
         let cause = match reason {
             Reject::Tag if wire::is_knock(datagram) => "has a different key, or none".into(),
             Reject::Version(_) if wire::is_knock(datagram) => format!("speaks {reason}"),
             _ => return,
         };
-        if self.strangers.len() < STRANGERS_LOGGED && self.strangers.insert(*from.ip()) {
-            tracing::warn!("refused a caller at {}: it {cause}", from.ip());
+        if self.strangers.len() < STRANGERS_LOGGED && self.strangers.insert(*from.remote.ip()) {
+            tracing::warn!("refused a caller at {}: it {cause}", from.remote.ip());
         }
         // Without the run's id, which is for those that have the key.
         let (run, sender) = (RunId::default(), Envelope::COORDINATOR);

@@ -1,9 +1,11 @@
 //! The nodes that have come, and which station each one runs.
 
+use super::udp::Path;
+use super::uptime::Uptime;
 use slotmesh_proto::wire::{Hello, Seat, Tally};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::net::SocketAddrV4;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// A spare node calls every second. After this long it is taken to be gone.
 const STALE: Duration = Duration::from_secs(3);
@@ -23,13 +25,14 @@ pub(super) enum Role {
 
 #[derive(Debug)]
 pub(super) struct Node {
-    pub address: SocketAddrV4,
+    pub path: Path,
     pub hello: Hello,
     pub role: Role,
     /// Whether it is a child of this process. Those do not call while they wait.
     pub own: bool,
     pub serial: u32,
-    pub heard: Instant,
+    /// In uptime.
+    pub heard: Duration,
     pub tally: Tally,
     /// Why it ended, in its own words.
     pub failure: Option<String>,
@@ -43,6 +46,8 @@ pub(super) struct Chair {
     pub unconfirmed: Option<Box<Seat>>,
     /// The `ticked` and `missing` of its last answer to a nudge.
     pub complaint: Option<(bool, Vec<u32>)>,
+    /// In real time, whether its next report may be the answer to a nudge.
+    pub pinged: bool,
 }
 
 #[derive(Debug, Default)]
@@ -56,6 +61,7 @@ pub(super) struct Roster {
     former: BTreeMap<u32, usize>,
     lost: BTreeSet<u32>,
     pub revision: u32,
+    pub uptime: Uptime,
 }
 
 impl Roster {
@@ -64,23 +70,17 @@ impl Roster {
     }
 
     /// The node that says `hello`, which is listed if it is new. None for a replay.
-    pub fn greet(
-        &mut self,
-        address: SocketAddrV4,
-        hello: &Hello,
-        serial: u32,
-        relief: bool,
-    ) -> Option<usize> {
+    pub fn greet(&mut self, path: Path, hello: &Hello, serial: u32, relief: bool) -> Option<usize> {
         let next = self.nodes.len();
         let at = *self.by_nonce.entry(hello.nonce).or_insert(next);
         if at == next {
             self.nodes.push(Node {
-                address,
+                path,
                 hello: hello.clone(),
                 role: Role::Spare { relief },
                 own: false,
                 serial: 0,
-                heard: Instant::now(),
+                heard: self.uptime.now(),
                 tally: Tally::default(),
                 failure: None,
             });
@@ -88,9 +88,9 @@ impl Roster {
         if serial <= self.nodes[at].serial {
             return None;
         }
-        self.nodes[at].address = address;
+        self.nodes[at].path = path;
         // A port can pass to a new process only when the old one has ended.
-        if let Some(old) = self.by_address.insert(address, at).filter(|&old| old != at) {
+        if let Some(old) = self.by_address.insert(path.remote, at).filter(|&old| old != at) {
             self.nodes[old].role = Role::Gone;
         }
         Some(at)
@@ -100,13 +100,14 @@ impl Roster {
         self.chairs.get(&station).map(|chair| &self.nodes[chair.node])
     }
 
-    pub fn address_of(&self, station: u32) -> Option<SocketAddrV4> {
-        self.node_of(station).map(|node| node.address)
+    pub fn path_of(&self, station: u32) -> Option<Path> {
+        self.node_of(station).map(|node| node.path)
     }
 
     fn is_free(&self, at: usize) -> bool {
         let node = &self.nodes[at];
-        matches!(node.role, Role::Spare { .. }) && (node.own || node.heard.elapsed() < STALE)
+        matches!(node.role, Role::Spare { .. })
+            && (node.own || self.uptime.since(node.heard) < STALE)
     }
 
     pub fn spares(&self) -> impl Iterator<Item = usize> {
@@ -130,16 +131,17 @@ impl Roster {
         let spare = |at: &usize| matches!(self.nodes[*at].role, Role::Spare { .. });
         let mut spares: Vec<usize> = (0..self.nodes.len()).filter(spare).collect();
         spares.sort_by_cached_key(|&at| {
-            let Node { role, address, hello, .. } = &self.nodes[at];
-            (!self.is_free(at), *role == Role::Spare { relief: true }, *address.ip(), hello.pid)
+            let Node { role, path, hello, .. } = &self.nodes[at];
+            (!self.is_free(at), *role == Role::Spare { relief: true }, *path.remote.ip(), hello.pid)
         });
         homeless.into_iter().zip(spares).for_each(|(station, node)| self.take(station, node));
     }
 
     fn take(&mut self, station: u32, node: usize) {
         self.nodes[node].role = Role::Seated(station);
-        self.nodes[node].heard = Instant::now();
-        self.chairs.insert(station, Chair { node, unconfirmed: None, complaint: None });
+        self.nodes[node].heard = self.uptime.now();
+        self.chairs
+            .insert(station, Chair { node, unconfirmed: None, complaint: None, pinged: false });
         self.lost.remove(&station);
     }
 
@@ -149,7 +151,7 @@ impl Roster {
         self.former.insert(station, at);
         let node = &mut self.nodes[at];
         if node.role != Role::Gone {
-            (node.role, node.heard) = (role, Instant::now());
+            (node.role, node.heard) = (role, self.uptime.now());
         }
         Some(node)
     }
@@ -187,7 +189,7 @@ impl Roster {
     }
 
     /// Of all nodes that may still be running.
-    pub fn addresses(&self) -> impl Iterator<Item = SocketAddrV4> {
-        self.nodes.iter().filter(|node| node.role != Role::Gone).map(|node| node.address)
+    pub fn paths(&self) -> impl Iterator<Item = Path> {
+        self.nodes.iter().filter(|node| node.role != Role::Gone).map(|node| node.path)
     }
 }

@@ -21,9 +21,12 @@ impl Net {
             if world.joined(station).is_some() {
                 newcomers.extend(Some(station).filter(|at| !self.roster.chairs.contains_key(at)));
             } else if let Some(node) = self.roster.unseat(station, Role::Spare { relief: false }) {
-                let standby = Packet::Standby { nonce: node.hello.nonce };
-                self.port.send(call.cycle, &standby, [node.address]);
+                self.released.push(node.path);
             }
+        }
+        // In real time they are still in their last cycle.
+        if self.clock.is_none() {
+            self.send_standbys();
         }
         if !newcomers.is_empty() {
             if !self.gather(newcomers.len())? {
@@ -47,19 +50,29 @@ impl Net {
             else {
                 continue;
             };
-            self.port.route_ticks(node.address);
+            self.port.route_ticks(node.path.remote);
             let mut seat =
                 Seat::new(node.hello.nonce, StationId(station), self.setup.clone(), assignment);
             (seat.revision, seat.from) = (self.roster.revision, call.cycle);
             if unicast {
                 let hearers = graph.heard_by(station).iter();
-                seat.hearers = hearers.filter_map(|&at| self.roster.address_of(at)).collect();
+                seat.hearers =
+                    hearers.filter_map(|&at| Some(self.roster.path_of(at)?.remote)).collect();
             }
             if let Some(chair) = self.roster.chairs.get_mut(&station) {
                 chair.unconfirmed = Some(Box::new(seat));
             }
         }
         Ok(Turn::Done)
+    }
+
+    pub(super) fn send_standbys(&mut self) {
+        for path in std::mem::take(&mut self.released) {
+            let node = self.roster.at(path.remote).map(|at| &self.roster.nodes[at]);
+            if let Some(node) = node.filter(|node| matches!(node.role, Role::Spare { .. })) {
+                self.port.send(self.beat.0, &Packet::Standby { nonce: node.hello.nonce }, [path]);
+            }
+        }
     }
 
     /// The stations whose node has yet to confirm its seat.
@@ -76,7 +89,7 @@ impl Net {
                 self.port.send(
                     seat.from,
                     &Packet::Seat(seat),
-                    [self.roster.nodes[chair.node].address],
+                    [self.roster.nodes[chair.node].path],
                 );
             }
             // The first answers must not overflow the socket while the last seats go out.
@@ -91,6 +104,7 @@ impl Net {
         self.launch(needed)?;
         let (begun, seated) = (Instant::now(), self.roster.chairs.len());
         let (mut look, mut log, mut logged) = (begun, begun, None);
+        let begun = self.roster.uptime.now();
         loop {
             let spare = self.roster.spares().count();
             let (came, all) = (seated + spare.min(needed), seated + needed);
@@ -107,10 +121,11 @@ impl Net {
                 look = now + LOOK;
                 self.children.as_mut().map_or(Ok(()), |children| children.check_awaited())?;
             }
-            if now - begun >= self.wait {
+            if self.roster.uptime.since(begun) >= self.wait {
                 return Err(Error::Failed(format!(
-                    "only {came} of {all} nodes came within {}; start more, or raise --wait",
-                    humantime::format_duration(self.wait)
+                    "only {came} of {all} nodes came within {}; start more, or raise --wait{}",
+                    humantime::format_duration(self.wait),
+                    self.loopback_note()
                 )));
             }
             self.pump(look)?;

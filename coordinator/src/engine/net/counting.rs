@@ -1,0 +1,41 @@
+//! Adds up what the nodes have counted.
+
+use slotmesh_proto::wire::Tally;
+
+#[derive(Debug, Default)]
+pub(super) struct Totals {
+    total: Tally,
+    /// In lock-step, the link model's counts for the cycle under way. It may yet be taken again,
+    /// and only its last take counts.
+    pending: Tally,
+}
+
+impl Totals {
+    pub fn total(&self) -> Tally {
+        self.total
+    }
+
+    /// Takes a node's running counts, and updates `counted`, which holds its last.
+    pub fn add_running(&mut self, counted: &mut Tally, running: Tally) {
+        self.total = self.total.plus(running.since(std::mem::replace(counted, running)));
+    }
+
+    /// Takes a lock-step report, in which the link model's counts are those of its cycle alone.
+    pub fn add_lock_step(&mut self, counted: &mut Tally, reported: Tally, awaited: bool) {
+        let mut cycle = Tally::default();
+        (cycle.offered, cycle.emulated_lost) = (reported.offered, reported.emulated_lost);
+        (cycle.emulated_late, cycle.emulated_duplicates) =
+            (reported.emulated_late, reported.emulated_duplicates);
+        self.add_running(counted, reported.since(cycle));
+        if awaited {
+            self.pending = self.pending.plus(cycle);
+        }
+    }
+
+    pub fn end_cycle(&mut self, completed: bool) {
+        let pending = std::mem::take(&mut self.pending);
+        if completed {
+            self.total = self.total.plus(pending);
+        }
+    }
+}
