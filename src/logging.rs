@@ -38,6 +38,7 @@ impl Options {
             (_, true) => Level::DEBUG,
             _ => Level::INFO,
         };
+        crate::allocator::report_as_json(self.is_json());
         let logs = tracing_subscriber::fmt().log_internal_errors(false).with_max_level(level);
         let logs = logs.with_writer(|| AboveProgress);
         match self.log_format {

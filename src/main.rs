@@ -1,6 +1,7 @@
 //! The command line: parse, call, print.
 
 mod addresses;
+mod allocator;
 mod child;
 mod commands;
 mod logging;
@@ -55,7 +56,9 @@ fn conclude(
     work: impl FnOnce(&logging::Options) -> anyhow::Result<Exit>,
 ) -> ExitCode {
     logging.install();
-    let error = match work(logging) {
+    let worked = work(logging);
+    signals::yield_to_exit();
+    let error = match worked {
         Ok(exit) => return ExitCode::from(exit as u8),
         Err(error) => error,
     };

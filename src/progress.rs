@@ -1,20 +1,26 @@
 //! The progress line, drawn only on a terminal.
 
-use indicatif::{ProgressBar, ProgressStyle, WeakProgressBar};
+use indicatif::{ProgressBar, ProgressState, ProgressStyle, WeakProgressBar};
 use slotmesh_coordinator::error::Error;
+use slotmesh_coordinator::graph::Graph;
 use slotmesh_coordinator::session::{Observer, Scene};
-use std::sync::Mutex;
+use std::fmt::Write;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 const REDRAW: Duration = Duration::from_millis(100);
+const TIMED: &str = "{elapsed:>3} {wide_msg}";
 
 static SHOWN: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
 
 /// A bar that log lines will not tear. It vanishes when dropped.
 pub fn bar(shown: bool, length: u64, template: &str) -> ProgressBar {
     let bar = if shown { ProgressBar::new(length) } else { ProgressBar::hidden() };
-    if let Ok(style) = ProgressStyle::with_template(template) {
-        bar.set_style(style.progress_chars("=> "));
+    set_template(&bar, template);
+    // The seconds go on even while nothing else changes.
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(REDRAW);
     }
     if let Ok(mut current) = SHOWN.lock() {
         *current = Some(bar.downgrade());
@@ -22,22 +28,57 @@ pub fn bar(shown: bool, length: u64, template: &str) -> ProgressBar {
     bar
 }
 
+fn set_template(bar: &ProgressBar, template: &str) {
+    if let Ok(style) = ProgressStyle::with_template(template) {
+        bar.set_style(style.progress_chars("=> "));
+    }
+}
+
+/// A line that says what is being done, and for how long.
+pub fn activity(shown: bool, what: &'static str) -> ProgressBar {
+    bar(shown, 0, TIMED).with_message(what)
+}
+
+fn current() -> Option<ProgressBar> {
+    SHOWN.lock().ok().and_then(|bar| bar.as_ref()?.upgrade())
+}
+
 pub fn suspend<T>(write: impl FnOnce() -> T) -> T {
-    match SHOWN.lock().ok().and_then(|bar| bar.as_ref()?.upgrade()) {
+    match current() {
         Some(bar) => bar.suspend(write),
         None => write(),
     }
 }
 
-/// The line of one run.
+/// Takes the line away for good.
+pub fn clear() {
+    current().inspect(|bar| bar.finish_and_clear());
+}
+
+/// The line of one run, from reading its input to writing its result.
 pub struct Progress {
     bar: ProgressBar,
-    due: Instant,
+    /// None until the first cycle is over.
+    due: Option<Instant>,
 }
 
 impl Progress {
     pub fn new(shown: bool) -> Self {
-        Self { bar: bar(shown, 0, "{wide_msg}"), due: Instant::now() }
+        Self { bar: activity(shown, "reading the input"), due: None }
+    }
+
+    /// `decided` counts the stations that are through the first cycle, if the engine tells.
+    pub fn first_cycle(&self, graph: &Graph, decided: Option<Arc<AtomicUsize>>) {
+        let (stations, links) = (graph.station_count(), graph.link_count());
+        let done = move |_: &ProgressState, out: &mut dyn Write| {
+            if let Some(decided) = &decided {
+                write!(out, "{} of ", decided.load(Ordering::Relaxed)).ok();
+            }
+        };
+        self.bar.set_message(format!("{stations} stations, {links} links"));
+        if let Ok(style) = ProgressStyle::with_template("{elapsed:>3} cycle 1: {done}{wide_msg}") {
+            self.bar.set_style(style.with_key("done", done));
+        }
     }
 }
 
@@ -48,9 +89,16 @@ impl Observer for Progress {
     }
 
     fn idle(&mut self, scene: &Scene<'_>) {
-        if !self.bar.is_hidden() && Instant::now() >= self.due {
-            self.due = Instant::now() + REDRAW;
-            self.bar.set_message(crate::summary::status_line(scene.status()));
+        if self.bar.is_hidden() || self.due.is_some_and(|due| Instant::now() < due) {
+            return;
         }
+        if self.due.replace(Instant::now() + REDRAW).is_none() {
+            set_template(&self.bar, TIMED);
+        }
+        self.bar.set_message(crate::summary::status_line(scene.status()));
+    }
+
+    fn end(&mut self, _scene: &Scene<'_>) {
+        self.bar.set_message("writing the result");
     }
 }

@@ -4,6 +4,7 @@ use slotmesh_coordinator::name::printable;
 use slotmesh_coordinator::outcome::{Ending, FaultKind, Outcome};
 use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::session::Status;
+use slotmesh_coordinator::throughput::Throughput;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -68,10 +69,11 @@ pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
         }
     };
     row(out, "collisions", collisions)?;
-    let throughput =
-        if protocol.schedules() { outcome.throughput } else { outcome.mean_throughput };
-    let aloha = outcome.aloha.throughput;
-    row(out, "throughput", format!("{throughput:.3} (best slotted ALOHA: {aloha:.3})"))?;
+    let (throughput, aloha) = (Throughput::of(outcome), outcome.aloha.throughput);
+    row(out, "throughput", format!("{throughput} (best slotted ALOHA: {aloha:.3})"))?;
+    if let Some(dilution) = throughput.dilution() {
+        row(out, "", dilution)?;
+    }
     messages(out, outcome)?;
     for change in outcome.changes.iter().take(CHANGES_SHOWN) {
         let recovery = match change.cycles_to_recover {
@@ -93,8 +95,21 @@ pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     row(out, "fingerprint", &outcome.fingerprint)
 }
 
-/// Where the files went, and a command to paste.
-pub fn files(folder: &Path, scenario: &Path, outcome: &Outcome) -> String {
+/// What was written: the [`folder`], and the capture.
+pub fn files(out: &mut impl Write, folder: Option<String>, pcap: Option<&Path>) -> io::Result<()> {
+    let pcap = pcap.map(|path| printable(&format!("{} (the capture)", path.display())));
+    match (folder, pcap) {
+        (None, None) => row(out, "files", "none; --out DIR writes them"),
+        (None, Some(pcap)) => row(out, "files", format!("{pcap}; --out DIR writes the results")),
+        (Some(folder), pcap) => {
+            row(out, "files", folder)?;
+            pcap.map_or(Ok(()), |pcap| row(out, "", pcap))
+        }
+    }
+}
+
+/// Where the results went, and a command to paste.
+pub fn folder(folder: &Path, scenario: &Path, outcome: &Outcome) -> String {
     let mut scenario = scenario.to_string_lossy().into_owned();
     if !scenario.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) {
         scenario = format!("'{}'", scenario.replace('\'', r"'\''"));

@@ -1,6 +1,6 @@
 //! The options that let a run be watched: the dashboard, metrics and captures.
 
-use crate::logging;
+use crate::{logging, progress};
 use slotmesh_coordinator::dashboard::{Dashboard, Listen, Token};
 use slotmesh_coordinator::error::{Error, InputError};
 use slotmesh_coordinator::output::Capture;
@@ -56,6 +56,7 @@ fn pace(text: &str) -> Result<Duration, String> {
 pub struct Watchers {
     servers: Vec<Dashboard>,
     capture: Option<Capture>,
+    pcap: Option<PathBuf>,
 }
 
 impl WatchOptions {
@@ -99,7 +100,7 @@ impl WatchOptions {
         if self.metrics.is_some() {
             serve("metrics", self.metrics, &Dashboard::serve_metrics)?;
         }
-        Ok(Watchers { servers, capture })
+        Ok(Watchers { servers, capture, pcap: self.pcap.clone() })
     }
 
     fn listen(&self, address: Option<SocketAddr>) -> Result<Listen, InputError> {
@@ -121,7 +122,7 @@ impl WatchOptions {
 /// Even under --quiet, since a chosen port or a generated token is told nowhere else.
 fn announce(logging: &logging::Options, what: &str, url: &str, hint: &str) {
     if !logging.is_json() {
-        writeln!(std::io::stderr(), "{what}: {url}{hint}").ok();
+        progress::suspend(|| writeln!(std::io::stderr(), "{what}: {url}{hint}")).ok();
     } else if tracing::enabled!(tracing::Level::INFO) {
         tracing::info!(url, "{what}");
     } else {
@@ -139,8 +140,10 @@ impl Watchers {
         servers.chain(self.capture.as_mut().map(|capture| capture as &mut dyn Observer))
     }
 
-    /// Stops the servers, and puts the capture in its place.
-    pub fn finish(self) -> Result<(), Error> {
-        self.capture.map_or(Ok(()), Capture::commit)
+    /// Stops the servers, and puts the capture in its place. Gives that place, if it is whole.
+    pub fn finish(self) -> Result<Option<PathBuf>, Error> {
+        let whole = self.capture.as_ref().is_some_and(Capture::is_whole);
+        self.capture.map_or(Ok(()), Capture::commit)?;
+        Ok(self.pcap.filter(|_| whole))
     }
 }

@@ -14,12 +14,15 @@
 
 pub mod analysis;
 pub mod check;
+pub mod cleanup;
+mod count;
 pub mod ctl;
 pub mod dashboard;
 pub mod engine;
 pub mod error;
 pub mod graph;
 pub mod judge;
+pub mod memory;
 pub mod name;
 pub mod outcome;
 pub mod output;
@@ -31,5 +34,6 @@ pub mod scenario;
 pub mod session;
 pub mod sweep;
 pub mod text;
+pub mod throughput;
 pub mod topology;
 pub mod world;

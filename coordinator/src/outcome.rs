@@ -42,6 +42,7 @@ pub struct Outcome {
     pub hidden_terminal: usize,
     /// Stations whose last report is missing.
     pub unknown: usize,
+    /// In the last cycle: the part of it in which a station receives, averaged over all stations.
     pub throughput: f64,
     /// Over all cycles. It is the figure to take for ALOHA.
     pub mean_throughput: f64,

@@ -77,6 +77,7 @@ impl Plan {
         if events.back().is_some_and(|(_, event)| event.cycle > scenario.cycles) {
             notes.push(format!("events after cycle {} will not happen", scenario.cycles.get()));
         }
+        notes.extend(scenario.unused_link_model());
         if scenario.protocol.name == Protocol::Aloha && scenario.protocol.probability.is_none() {
             let best = aloha::best(world.graph(), scenario.protocol.channels.get());
             world.settings_mut().probability = Some(Probability::clamped(best.probability));

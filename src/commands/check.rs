@@ -1,5 +1,5 @@
-use crate::Exit;
 use crate::options::{self, NetworkOptions};
+use crate::{Exit, logging, progress};
 use slotmesh_coordinator::check::{self, Stated, Traffic, Verdict};
 use slotmesh_coordinator::judge::{Cause, Collision};
 use slotmesh_coordinator::scenario::Scenario;
@@ -31,7 +31,8 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> anyhow::Result<Exit> {
+    pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
+        let progress = progress::activity(logging.shows_progress(), "reading the input");
         let mut scenario = Scenario::open(&self.input)?;
         let result = Stated::open(&self.result)?;
         result.adjust(&mut scenario);
@@ -43,7 +44,10 @@ impl Args {
 
         let traffic =
             if self.network.sets_traffic() { Traffic::OfInput } else { Traffic::OfResult };
-        let verdict = check::verify(&options::plan(scenario)?, &result, traffic)?;
+        let plan = options::plan(scenario)?;
+        progress.set_message("checking the schedule");
+        let verdict = check::verify(&plan, &result, traffic)?;
+        drop(progress);
         verdict.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         let mut out = BufWriter::new(crate::terminal::stdout());
         if self.json {

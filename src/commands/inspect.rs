@@ -1,5 +1,5 @@
 use crate::options::{self, NetworkOptions};
-use crate::{Exit, summary::row};
+use crate::{Exit, logging, progress, summary::row};
 use slotmesh_coordinator::analysis::facts::{Components, Facts, Spread};
 use slotmesh_coordinator::analysis::schedule::{self, Schedule};
 use slotmesh_coordinator::topology::Space;
@@ -37,21 +37,28 @@ enum Method {
 }
 
 impl Args {
-    pub fn run(self) -> anyhow::Result<Exit> {
+    pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
+        let progress = progress::activity(logging.shows_progress(), "reading the input");
         let plan = options::plan(self.network.scenario(Some(&self.input))?)?;
+        progress.set_message("analysing the network");
         let out = &mut crate::terminal::stdout();
         let method = match self.schedule {
             Some(Method::LeftToRight) => schedule::Method::LeftToRight,
             Some(Method::Reclaim) => schedule::Method::Reclaim,
             Some(Method::Elimination) => schedule::Method::Elimination,
-            None if self.json => {
-                writeln!(out, "{}", serde_json::to_string_pretty(&Facts::new(&plan))?)?;
+            None => {
+                let facts = Facts::new(&plan);
+                drop(progress);
+                match self.json {
+                    true => writeln!(out, "{}", serde_json::to_string_pretty(&facts)?)?,
+                    false => write(out, &facts)?,
+                }
                 return Ok(Exit::Success);
             }
-            None => return Ok(write(out, &Facts::new(&plan)).map(|()| Exit::Success)?),
         };
         let scenario = plan.scenario();
         let schedule = Schedule::new(plan.graph(), scenario.protocol.channels.get(), method);
+        drop(progress);
         let notes = schedule.notes();
         if !notes.is_empty() {
             tracing::info!("note: {}", notes.join("; "));

@@ -4,11 +4,14 @@ use crate::options::{self, NetworkOptions, RunOptions};
 use crate::progress::Progress;
 use crate::watch::WatchOptions;
 use crate::{Exit, logging, signals, summary};
-use slotmesh_coordinator::engine::Engine;
+use slotmesh_coordinator::engine::{Engine, Sim};
+use slotmesh_coordinator::memory::{self, Workload};
 use slotmesh_coordinator::output::Folder;
 use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::session::{self, Controls, Observer};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
 #[derive(clap::Args)]
 pub struct SessionArgs {
@@ -43,18 +46,44 @@ pub struct Start<'a> {
 }
 
 impl SessionArgs {
+    /// Runs the stations in this process.
+    pub fn simulate(&self, logging: &logging::Options) -> anyhow::Result<Exit> {
+        let decided = Arc::<AtomicUsize>::default();
+        self.run_as(Workload::Simulation, Some(decided.clone()), logging, |start| {
+            if start.plan.scenario().cycle_time.is_some() {
+                tracing::info!("note: sim has no clock, so the cycle time is not used");
+            }
+            Ok(if start.capture { Sim::capturing() } else { Sim::default() }.counting(decided))
+        })
+    }
+
+    /// Runs them on an engine that has them in other processes.
     pub fn run<E: Engine>(
         &self,
         logging: &logging::Options,
         engine: impl FnOnce(Start<'_>) -> anyhow::Result<E>,
     ) -> anyhow::Result<Exit> {
+        self.run_as(Workload::Coordination, None, logging, engine)
+    }
+
+    fn run_as<E: Engine>(
+        &self,
+        workload: Workload,
+        decided: Option<Arc<AtomicUsize>>,
+        logging: &logging::Options,
+        engine: impl FnOnce(Start<'_>) -> anyhow::Result<E>,
+    ) -> anyhow::Result<Exit> {
+        signals::listen()?;
+        let mut progress = Progress::new(logging.shows_progress());
         let mut scenario = self.network.scenario(self.input.as_deref())?;
         self.run.apply(&mut scenario)?;
         if self.run.cycles.is_none() && !self.network.sets("cycles") {
             self.watch.lift_limit(&mut scenario);
         }
         let plan = options::plan(scenario)?;
+        memory::check(&plan, workload)?;
         if self.dry_run {
+            drop(progress);
             summary::needs(&mut crate::terminal::stdout(), &plan, self.json)?;
             return Ok(Exit::Success);
         }
@@ -64,10 +93,10 @@ impl SessionArgs {
         signals::raise_on_interrupt(controls.remote().interrupt_flag())?;
         let mut watchers = self.watch.start(plan.scenario(), &mut controls, logging)?;
         let capture = watchers.captures();
+        progress.first_cycle(plan.graph(), decided);
         let mut engine = engine(Start { plan: &plan, controls: &mut controls, capture })?;
 
         let finished = {
-            let mut progress = Progress::new(logging.shows_progress());
             let mut observers: Vec<&mut dyn Observer> = vec![&mut progress];
             observers.extend(folder.as_mut().map(|folder| folder as &mut dyn Observer));
             observers.extend(watchers.observers());
@@ -76,6 +105,7 @@ impl SessionArgs {
         let captured = watchers.finish();
         // A folder that cannot be written must not cost the result on standard output.
         let saved = folder.map(|folder| folder.commit(&finished)).transpose();
+        drop(progress);
 
         let out = &mut crate::terminal::stdout();
         if self.json {
@@ -83,12 +113,11 @@ impl SessionArgs {
         } else {
             summary::write(out, &finished.outcome)?;
         }
-        let files = match (saved?, &self.out) {
-            (Some(scenario), Some(folder)) => summary::files(folder, &scenario, &finished.outcome),
-            _ => "none; --out DIR writes them".into(),
-        };
+        let folder = saved?.zip(self.out.as_ref());
+        let folder =
+            folder.map(|(scenario, out)| summary::folder(out, &scenario, &finished.outcome));
         if !self.json {
-            summary::row(out, "files", files)?;
+            summary::files(out, folder, captured.as_ref().ok().and_then(Option::as_deref))?;
         }
         captured?;
         let exit = if finished.outcome.succeeded() { Exit::Success } else { Exit::Collisions };

@@ -1,6 +1,5 @@
 use super::session::SessionArgs;
 use crate::{Exit, logging};
-use slotmesh_coordinator::engine::Sim;
 
 /// Run a network in memory, with the same result as `run`
 #[derive(clap::Args)]
@@ -14,11 +13,6 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
-        self.session.run(logging, |start| {
-            if start.plan.scenario().cycle_time.is_some() {
-                tracing::info!("note: sim has no clock, so the cycle time is not used");
-            }
-            Ok(if start.capture { Sim::capturing() } else { Sim::default() })
-        })
+        self.session.simulate(logging)
     }
 }

@@ -50,7 +50,10 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
+        crate::signals::listen()?;
+        let reading = progress::activity(logging.shows_progress(), "reading the input of each run");
         let job = self.sweep()?.check(self.jobs.map(|jobs| jobs.get() as usize))?;
+        drop(reading);
         if !job.notes().is_empty() {
             tracing::info!("note: {}", job.notes().join("; "));
         }

@@ -202,3 +202,34 @@ fn ids_stay_text_on_the_page_and_in_the_report() {
         page.assert_quiet();
     }
 }
+
+#[test]
+#[ignore = "needs chromium and chromium-driver"]
+fn dials_and_pale_bars_have_a_legend_and_the_schedule_skips_stations_without_peers() {
+    let desk = Desk::new();
+    desk.write(
+        "lab.toml",
+        "topology = { stations = ['z'], links = [['a', 'b'], ['b', 'c'], ['b', 'd'], ['b', 'e']] }",
+    );
+    let run = Served::start(&desk, "sim lab.toml --protocol claim --pace 20ms");
+    let page = Browser::open(&run.url);
+    page.sees("#state", "settled");
+    page.sees("#run", "protocol claim, seed 1, lab.toml");
+    for key in ["clockwise", "extra slots", "no links"] {
+        page.sees("#map-card .legend li", key);
+    }
+    page.sees("#schedule .legend", "extra slot");
+    page.sees("#schedule", "1 without peers left out");
+    assert_eq!(page.texts("#schedule .who"), ["a", "b", "c", "d", "e"]);
+    page.click(&disc(1));
+    page.sees("#inspector .legend", "guaranteed slot");
+
+    desk.run("sim --out out").expect(0);
+    page.call(
+        "url",
+        json!({ "url": format!("file://{}", desk.path("out/report.html").display()) }),
+    );
+    page.sees("#schedule", "each station sends");
+    assert!(!page.texts(".legend li").concat().contains("extra"), "vote has no extra slots");
+    page.assert_quiet();
+}

@@ -20,6 +20,7 @@ impl Registration {
     pub fn new(door: &Door) -> io::Result<Self> {
         let folder = folder()?;
         live(&folder)?;
+        let mut section = crate::cleanup::uninterrupted();
         let mut file = tempfile::Builder::new().prefix(".new-").tempfile_in(&folder)?;
         file.as_file().lock()?;
         writeln!(
@@ -31,6 +32,7 @@ impl Registration {
             door.key.to_hex()
         )?;
         let path = folder.join(format!("run-{:016x}", door.run.0));
+        section.remove_at_exit(&path);
         Ok(Self { _lock: file.persist(&path)?, path })
     }
 }

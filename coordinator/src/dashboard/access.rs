@@ -11,6 +11,7 @@ use axum::http::uri::Authority;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
+use std::io;
 use std::net::IpAddr;
 use std::sync::Arc;
 
@@ -34,8 +35,8 @@ impl Token {
         Ok(Self(text.into()))
     }
 
-    pub(super) fn generate() -> Self {
-        Self(secret())
+    pub(super) fn generate() -> io::Result<Self> {
+        secret().map(Self)
     }
 
     pub(super) fn query(&self) -> String {
@@ -55,22 +56,24 @@ impl std::fmt::Debug for Token {
 }
 
 /// 128 bits that nobody can guess, in hexadecimal.
-pub(super) fn secret() -> String {
-    format!("{:032x}", rand::random::<u128>())
+pub(super) fn secret() -> io::Result<String> {
+    let mut bytes = [0; 16];
+    getrandom::fill(&mut bytes).map_err(|error| io::Error::other(error.to_string()))?;
+    Ok(format!("{:032x}", u128::from_le_bytes(bytes)))
 }
 
-pub(super) struct Gate {
+pub(super) struct AccessControl {
     token: Option<Token>,
 }
 
-impl Gate {
+impl AccessControl {
     pub fn new(token: Option<Token>) -> Self {
         Self { token }
     }
 
     pub fn guard(self, router: Router) -> Router {
-        let gate = middleware::from_fn_with_state(Arc::new(self), pass);
-        router.layer(DefaultBodyLimit::max(BODY_BYTES)).layer(gate)
+        let access = middleware::from_fn_with_state(Arc::new(self), pass);
+        router.layer(DefaultBodyLimit::max(BODY_BYTES)).layer(access)
     }
 
     fn check(&self, request: &Request) -> Result<(), (StatusCode, &'static str)> {
@@ -113,8 +116,8 @@ fn is_loopback(host: &str) -> bool {
         || address.is_ok_and(|address| address.to_canonical().is_loopback())
 }
 
-async fn pass(State(gate): State<Arc<Gate>>, request: Request, next: Next) -> Response {
-    let mut response = match gate.check(&request) {
+async fn pass(State(access): State<Arc<AccessControl>>, request: Request, next: Next) -> Response {
+    let mut response = match access.check(&request) {
         Ok(()) => next.run(request).await,
         Err(refusal) => refusal.into_response(),
     };

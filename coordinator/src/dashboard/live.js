@@ -10,7 +10,7 @@
  * @property {number} pace_ms
  * @property {number} loss
  *
- * @typedef {{status: Status, parts: Record<string, string>, roster: Roster}} Frame
+ * @typedef {{status: Status, parts: Record<string, string>, roster: PageData}} Frame
  */
 
 const token = new URLSearchParams(location.search).get('token');
@@ -81,7 +81,7 @@ function showStatus({ cycle, paused, settled, pace_ms: pace, loss }) {
   if (document.activeElement !== lossInput) lossInput.value = String(Number((100 * loss).toPrecision(6)));
 }
 
-/** @param {Roster['absent']} absent */
+/** @param {PageData['absent']} absent */
 function showAbsent(absent) {
   const source = JSON.stringify(absent);
   if (live.shown.absent === source) return;
@@ -101,6 +101,8 @@ function showFrame() {
     live.shown[id] = markup;
   }
   showStatus(status);
+  lossInput.disabled = roster.random_access;
+  lossInput.title = roster.random_access ? 'ALOHA sends no control messages that could be lost' : '';
   showAbsent(roster.absent);
   present(roster);
 }

@@ -6,8 +6,8 @@
 //! to whoever is ready for it.
 
 mod access;
-mod easel;
 mod metrics;
+mod renderer;
 mod routes;
 mod server;
 
@@ -17,9 +17,9 @@ use crate::error::{Error, InputError};
 use crate::picture::{History, Snapshot};
 use crate::record::Recovery;
 use crate::session::{Observer, Remote, Scene, Status};
-use access::Gate;
-use easel::Easel;
+use access::AccessControl;
 use metrics::Reading;
+use renderer::Renderer;
 use server::Server;
 use std::io::ErrorKind;
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
@@ -48,14 +48,14 @@ pub struct Dashboard {
     url: String,
     readings: watch::Sender<Reading>,
     read: Throttle,
-    page: Option<Watched>,
+    page: Option<LivePage>,
     // Last, so that it stops once the frames have ended.
     _server: Server,
 }
 
 #[derive(Debug)]
-struct Watched {
-    easel: Easel,
+struct LivePage {
+    renderer: Renderer,
     history: History,
     drawn: Throttle,
 }
@@ -103,7 +103,7 @@ impl Dashboard {
         let listener = bind(address)?;
         let mut address = listener.local_addr().map_err(failed())?;
         let is_open = token.is_none() && !address.ip().to_canonical().is_loopback();
-        let generated = is_open.then(Token::generate);
+        let generated = is_open.then(Token::generate).transpose().map_err(failed())?;
         let query = generated.as_ref().map_or(String::new(), Token::query);
         match address {
             _ if !address.ip().is_unspecified() => {}
@@ -115,11 +115,11 @@ impl Dashboard {
         let (readings, latest) = watch::channel(Reading::default());
         let (mut router, mut page) = (metrics::router(latest), None);
         if let Some(remote) = remote {
-            let (easel, studio) = Easel::set_up().map_err(failed())?;
-            router = router.merge(routes::router(studio, remote));
-            page = Some(Watched { easel, history: History::default(), drawn: Throttle::new() });
+            let (renderer, render_state) = Renderer::start().map_err(failed())?;
+            router = router.merge(routes::router(render_state, remote));
+            page = Some(LivePage { renderer, history: History::default(), drawn: Throttle::new() });
         }
-        let router = Gate::new(token.or(generated)).guard(router);
+        let router = AccessControl::new(token.or(generated)).guard(router);
         Ok(Self {
             url: format!("http://{address}/{path}{query}"),
             readings,
@@ -155,13 +155,15 @@ impl Observer for Dashboard {
 
     fn idle(&mut self, scene: &Scene<'_>) {
         self.read.run(scene.status(), || drop(self.readings.send_replace(Reading::take(scene))));
-        if let Some(Watched { easel, history, drawn }) = &mut self.page
-            && easel.is_ready()
+        if let Some(LivePage { renderer, history, drawn }) = &mut self.page
+            && renderer.is_ready()
         {
-            if easel.take_request() {
+            if renderer.take_request() {
                 drawn.last = None;
             }
-            drawn.run(scene.status(), || easel.put(Snapshot::take(scene, history, easel.focus())));
+            drawn.run(scene.status(), || {
+                renderer.put(Snapshot::take(scene, history, renderer.focus()))
+            });
         }
     }
 
@@ -174,10 +176,10 @@ impl Observer for Dashboard {
 
     fn end(&mut self, scene: &Scene<'_>) {
         self.readings.send_replace(Reading::take(scene));
-        if let Some(Watched { easel, history, .. }) = self.page.take()
-            && easel.is_watched()
+        if let Some(LivePage { renderer, history, .. }) = self.page.take()
+            && renderer.is_watched()
         {
-            easel.put(Snapshot::take(scene, &history, easel.focus()));
+            renderer.put(Snapshot::take(scene, &history, renderer.focus()));
         }
     }
 }

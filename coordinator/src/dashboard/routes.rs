@@ -1,7 +1,7 @@
 //! The page, its stream of frames, and its commands.
 
 use super::access::secret;
-use super::easel::Studio;
+use super::renderer::RenderState;
 use crate::name::Name;
 use crate::picture::page::{self, Page};
 use crate::picture::{Parts, Spot};
@@ -27,26 +27,27 @@ type Refusal = (StatusCode, String);
 
 #[derive(Clone)]
 struct Run {
-    studio: Arc<Studio>,
+    render_state: Arc<RenderState>,
     remote: Remote,
 }
 
-pub(super) fn router(studio: Arc<Studio>, remote: Remote) -> Router {
+pub(super) fn router(render_state: Arc<RenderState>, remote: Remote) -> Router {
     Router::new()
         .route("/", get(index))
         .route("/events", get(events))
         .route("/command", post(command))
         .route("/drag", post(drag))
         .route("/focus", post(focus))
-        .with_state(Run { studio, remote })
+        .with_state(Run { render_state, remote })
 }
 
 fn refuse(cause: impl Into<String>) -> Refusal {
     (StatusCode::CONFLICT, cause.into())
 }
 
-async fn index() -> impl IntoResponse {
-    let nonce = secret();
+async fn index() -> Result<impl IntoResponse, Refusal> {
+    let failed = |error| (StatusCode::INTERNAL_SERVER_ERROR, format!("no random bytes: {error}"));
+    let nonce = secret().map_err(failed)?;
     let page = Page {
         kind: "live",
         title: "slotmesh",
@@ -57,31 +58,31 @@ async fn index() -> impl IntoResponse {
         script: include_str!("live.js"),
     };
     let policy = format!("{}; frame-ancestors 'none'", page::policy(&nonce));
-    ([(header::CONTENT_SECURITY_POLICY, policy)], Html(page.html()))
+    Ok(([(header::CONTENT_SECURITY_POLICY, policy)], Html(page.html())))
 }
 
 /// A page gets the latest frame whenever it has taken the one before, and misses those between.
 async fn events(State(run): State<Run>) -> Result<impl IntoResponse, Refusal> {
-    if run.studio.showing.receiver_count() >= VIEWERS {
+    if run.render_state.frames.receiver_count() >= VIEWERS {
         let cause = format!("{VIEWERS} pages are open already; close one");
         return Err((StatusCode::SERVICE_UNAVAILABLE, cause));
     }
-    let mut showing = run.studio.showing.subscribe();
+    let mut frames = run.render_state.frames.subscribe();
     // The frame that is there may be old, unless it is the last.
-    if showing.borrow().ended {
-        showing.mark_changed();
+    if frames.borrow().ended {
+        frames.mark_changed();
     }
-    run.studio.request();
-    let frames = stream::unfold(Some(showing), async |showing| {
-        let mut showing = showing?;
-        showing.changed().await.ok()?;
-        let latest = showing.borrow_and_update().clone();
+    run.render_state.request();
+    let events = stream::unfold(Some(frames), async |frames| {
+        let mut frames = frames?;
+        frames.changed().await.ok()?;
+        let latest = frames.borrow_and_update().clone();
         let frame = latest.frame.map(|json| Event::default().data(&*json));
         let end = latest.ended.then(|| Event::default().event("end").data("{}"));
         let events = frame.into_iter().chain(end).map(Ok::<_, Infallible>);
-        Some((stream::iter(events), (!latest.ended).then_some(showing)))
+        Some((stream::iter(events), (!latest.ended).then_some(frames)))
     });
-    Ok(Sse::new(frames.flatten()).keep_alive(KeepAlive::default()))
+    Ok(Sse::new(events.flatten()).keep_alive(KeepAlive::default()))
 }
 
 async fn ask(remote: &Remote, command: Command) -> Result<Status, Refusal> {
@@ -112,11 +113,11 @@ async fn drag(
 ) -> Result<Json<Option<Status>>, Refusal> {
     let to = to.map(|axis| axis.clamp(-FARTHEST, FARTHEST));
     let change = {
-        let canvas = run.studio.canvas();
-        let graph = canvas.graph.as_ref().filter(|graph| graph.is_present(station));
+        let drawn = run.render_state.drawn();
+        let graph = drawn.graph.as_ref().filter(|graph| graph.is_present(station));
         let graph = graph.ok_or_else(|| refuse("that station is not in the network"))?;
-        let from = graph.position(station).filter(|_| canvas.by_range);
-        let point = from.and_then(|from| canvas.layout.position(to, from));
+        let from = graph.position(station).filter(|_| drawn.by_range);
+        let point = from.and_then(|from| drawn.layout.position(to, from));
         let position = point.map(|point| Position::try_from(point.to_vec()));
         let position = position.transpose().map_err(refuse)?;
         position.map(|to| Change::Move { station: graph.name(station).clone(), to })
@@ -127,26 +128,29 @@ async fn drag(
     };
     // A move holds from the next cycle. Until then the station is drawn where it was dropped.
     let until = status.as_ref().map_or(u32::MAX, |status| status.cycle);
-    run.studio.canvas().layout.pin(station, to, until);
-    run.studio.request();
+    run.render_state.drawn().layout.pin(station, to, until);
+    run.render_state.request();
     Ok(Json(status))
 }
 
 #[derive(Deserialize)]
 #[serde(untagged)]
-enum Sought {
+enum StationRef {
     Number(u32),
     Id(Name),
 }
 
 /// Has a large network drawn around a station, and answers with its number.
-async fn focus(State(run): State<Run>, Json(sought): Json<Sought>) -> Result<Json<u32>, Refusal> {
-    let graph = run.studio.canvas().graph.clone();
-    let found = graph.and_then(|graph| match sought {
-        Sought::Number(station) => graph.is_present(station).then_some(station),
-        Sought::Id(id) => graph.stations().find(|&station| *graph.name(station) == id),
+async fn focus(
+    State(run): State<Run>,
+    Json(wanted): Json<StationRef>,
+) -> Result<Json<u32>, Refusal> {
+    let graph = run.render_state.drawn().graph.clone();
+    let found = graph.and_then(|graph| match wanted {
+        StationRef::Number(station) => graph.is_present(station).then_some(station),
+        StationRef::Id(id) => graph.stations().find(|&station| *graph.name(station) == id),
     });
     let station = found.ok_or_else(|| refuse("there is no such station in the network"))?;
-    run.studio.focus_on(station);
+    run.render_state.focus_on(station);
     Ok(Json(station))
 }

@@ -1,4 +1,4 @@
-//! All stations in one process, with memory for air.
+//! All stations in one process, with memory for their medium.
 
 use super::{Call, Captured, Engine, Turn};
 use crate::error::Error;
@@ -7,6 +7,7 @@ use slotmesh_proto::wire::{self, Envelope, Groups, Key, RunId, Tally};
 use slotmesh_proto::{Cycle, Message, Report, Rig, StationId};
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::SystemTime;
 
 /// In captures, where no socket gives one.
@@ -19,12 +20,20 @@ pub struct Sim {
     digests: Vec<Option<Message>>,
     tally: Tally,
     capture: Option<Vec<Captured>>,
+    decided: Option<Arc<AtomicUsize>>,
 }
 
 impl Sim {
     /// One that also writes out the datagrams that its stations would send.
     pub fn capturing() -> Self {
         Self { capture: Some(Vec::new()), ..Self::default() }
+    }
+
+    /// Has it add one to `decided` for each station that is through its first cycle, which in a
+    /// dense network can take minutes.
+    #[must_use]
+    pub fn counting(self, decided: Arc<AtomicUsize>) -> Self {
+        Self { decided: Some(decided), ..self }
     }
 
     fn assign(&mut self, call: Call<'_>) {
@@ -93,12 +102,16 @@ impl Engine for Sim {
             rig.hear_all(|from| self.beacons[from.index()].as_ref());
             rig.digest()
         });
+        let decided = self.decided.take();
         let tallies = parallel::stretches(&mut self.rigs, reports, |_, rigs, reports| {
             let mut tally = Tally::default();
             for (rig, report) in rigs.iter_mut().zip(reports) {
                 if let Some(rig) = rig {
                     rig.hear_all(|from| self.digests[from.index()].as_ref());
                     tally.carry(rig.finish());
+                    if let Some(decided) = &decided {
+                        decided.fetch_add(1, Ordering::Relaxed);
+                    }
                 }
                 if report.as_ref() != rig.as_ref().map(Rig::report) {
                     *report = rig.as_ref().map(|rig| rig.report().clone());

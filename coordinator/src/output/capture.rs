@@ -59,11 +59,17 @@ impl Capture {
             builder.prefix(DRAFT).permissions(Permissions::from_mode(0o666));
             let folder = path.parent().unwrap_or(&path);
             // The error would name the draft, which the user never asked for.
-            let draft = builder.tempfile_in(folder).map_err(|error| error.kind())?;
+            let draft = crate::cleanup::temporary(|| builder.tempfile_in(folder))
+                .map_err(|error| error.kind())?;
             let (file, draft) = draft.into_parts();
             (file, Some(draft), path)
         };
         Ok(Self { path, draft, writer: begin(BufWriter::new(file))?, broken: false })
+    }
+
+    /// Whether every write has succeeded. If not, [`commit`](Self::commit) keeps the earlier file.
+    pub fn is_whole(&self) -> bool {
+        !self.broken
     }
 
     /// Puts the file in its place. If another is in the way by now, the error says where it is.

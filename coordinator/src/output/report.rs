@@ -1,10 +1,12 @@
 //! `report.html`: the dashboard's pictures of the last cycle, the figures, and how to repeat the run.
 
+use crate::count::{counted, grouped};
 use crate::outcome::{Ending, FaultKind, Outcome};
-use crate::picture::markup::{Text, counted, grouped, put};
+use crate::picture::markup::{Text, put};
 use crate::picture::page::Page;
 use crate::picture::{Frame, History, Layout, Snapshot};
 use crate::session::Scene;
+use crate::throughput::Throughput;
 use std::io::{self, Write};
 
 /// The most changes or faults, and bytes of the scenario, that a report shows.
@@ -61,12 +63,8 @@ fn verdict(outcome: &Outcome) -> String {
         (None, 0) => ("bad", format!("{} unknown", counted(outcome.unknown, "station"))),
         (None, count) => ("bad", counted(count, "colliding station")),
     };
-    let (cycles, protocol) = (counted(outcome.cycles as usize, "cycle"), outcome.protocol);
-    format!(
-        "<span class=\"badge {tone}\">{text}</span>\
-         <span>Report of {cycles} of {protocol}, seed {}</span>",
-        outcome.seed
-    )
+    let cycles = counted(outcome.cycles as usize, "cycle");
+    format!("<span class=\"badge {tone}\">{text}</span><span>Report of {cycles}</span>")
 }
 
 fn card(title: &str, body: &str) -> String {
@@ -74,7 +72,8 @@ fn card(title: &str, body: &str) -> String {
 }
 
 fn figures(outcome: &Outcome) -> String {
-    let Outcome { throughput, mean_throughput, throughput_bounds: [least, most], .. } = outcome;
+    let ([least, most], throughput) = (outcome.throughput_bounds, Throughput::of(outcome));
+    let dilution = throughput.dilution().map(|words| format!(": {words}")).unwrap_or_default();
     let ending = match outcome.ending {
         Ending::Settled => "the network settled",
         Ending::CycleLimit => "the limit of cycles",
@@ -97,7 +96,7 @@ fn figures(outcome: &Outcome) -> String {
             ),
         ),
         ("Last change of a slot", format!("cycle {}", grouped(outcome.convergence_time as usize))),
-        ("Throughput", format!("{throughput:.3} at the end, {mean_throughput:.3} over all cycles")),
+        ("Throughput", format!("{throughput}{dilution}")),
         ("Bounds with one slot each", format!("{least:.3} to {most:.3}")),
         ("Best slotted ALOHA", format!("{:.3}", outcome.aloha.throughput)),
         ("Fairness (Jain's index)", format!("{:.3}", outcome.fairness)),

@@ -25,7 +25,7 @@ pub(crate) struct Staging {
 
 impl Staging {
     pub fn new(manifest: Manifest) -> io::Result<Self> {
-        let new = TempDir::with_prefix_in(DRAFT, &manifest.folder)?;
+        let new = crate::cleanup::temporary(|| TempDir::with_prefix_in(DRAFT, &manifest.folder))?;
         Ok(Self { manifest, new, files: Vec::new() })
     }
 
@@ -75,6 +75,7 @@ impl Staging {
                 hashes.entry(name.to_owned()).or_default().insert(hash.clone());
             }
         }
+        let _whole = crate::cleanup::uninterrupted();
         self.record(&during)?;
         self.swap(&outgoing, &names)?;
         // The longer list is still true, should this fail.

@@ -1,15 +1,16 @@
 //! Collisions, throughput and loss over time.
 
 use super::Snapshot;
-use super::history::{History, Stretch};
-use super::markup::{grouped, put};
+use super::history::{History, Interval};
+use super::markup::put;
+use crate::count::grouped;
 
 const WIDTH: f64 = 400.0;
 
 struct Measure {
     class: &'static str,
     title: &'static str,
-    of: fn(&Stretch) -> f64,
+    of: fn(&Interval) -> f64,
     /// The least that the scale reaches, so that noise does not fill it.
     floor: f64,
     text: fn(f64) -> String,
@@ -19,21 +20,21 @@ const MEASURES: [Measure; 3] = [
     Measure {
         class: "colliding",
         title: "Colliding stations",
-        of: |stretch| stretch.colliding as f64,
+        of: |interval| interval.colliding as f64,
         floor: 2.0,
         text: |count| grouped(count as usize),
     },
     Measure {
         class: "throughput",
-        title: "Throughput",
-        of: Stretch::throughput,
+        title: "Throughput, last cycle",
+        of: Interval::throughput,
         floor: 0.1,
         text: |share| format!("{share:.3}"),
     },
     Measure {
         class: "loss",
         title: "Messages lost",
-        of: Stretch::loss,
+        of: Interval::loss,
         floor: 0.01,
         text: |share| format!("{:.1}%", 100.0 * share),
     },
@@ -41,7 +42,7 @@ const MEASURES: [Measure; 3] = [
 
 /// Each chart is there for the whole run and for the last cycles. The page shows one of the two.
 pub(super) fn draw(Snapshot { history, status, .. }: &Snapshot) -> String {
-    let recent: Vec<Stretch> = history.recent.iter().copied().collect();
+    let recent: Vec<Interval> = history.recent.iter().copied().collect();
     let mut html = String::new();
     for measure in &MEASURES {
         let now = match recent.last() {
@@ -64,17 +65,17 @@ fn plot(
     html: &mut String,
     span: &str,
     measure: &Measure,
-    stretches: &[Stretch],
+    intervals: &[Interval],
     history: &History,
 ) {
-    let (Some(first), Some(last)) = (stretches.first(), stretches.last()) else { return };
+    let (Some(first), Some(last)) = (intervals.first(), intervals.last()) else { return };
     let (first, last) = (first.first(), last.last);
-    let peak = stretches.iter().map(measure.of).fold(0.0, f64::max);
+    let peak = intervals.iter().map(measure.of).fold(0.0, f64::max);
     let x = |cycles: u32| WIDTH * f64::from(cycles) / f64::from(last - first + 1);
     let mut line = String::new();
-    for stretch in stretches {
-        let y = 100.0 - 97.0 * (measure.of)(stretch) / peak.max(measure.floor);
-        let (start, end) = (x(stretch.first() - first), x(stretch.last + 1 - first));
+    for interval in intervals {
+        let y = 100.0 - 97.0 * (measure.of)(interval) / peak.max(measure.floor);
+        let (start, end) = (x(interval.first() - first), x(interval.last + 1 - first));
         put!(line, " {start:.1} {y:.1} {end:.1} {y:.1}");
     }
     let mut marks = String::new();
@@ -89,7 +90,7 @@ fn plot(
          <path class=\"line\" d=\"M{line}\"/></svg>\
          <div class=\"axis\"><i>cycle {}</i><i>{}</i></div></div>",
         (measure.text)(peak),
-        measure.title,
+        measure.title.trim_end_matches(", last cycle"),
         grouped(first as usize),
         grouped(last as usize),
     );

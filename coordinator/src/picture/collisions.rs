@@ -1,7 +1,8 @@
 //! The collisions in words. Each is a button that chooses its sender.
 
 use super::Snapshot;
-use super::markup::{Text, counted, put, short};
+use super::markup::{Text, put, short};
+use crate::count::counted;
 use crate::judge::{Cause, Collision};
 use std::collections::HashSet;
 

@@ -3,15 +3,15 @@
 use crate::record::{CycleRecord, Recovery};
 use std::collections::VecDeque;
 
-/// The most stretches that the whole run is cut into. It is even, so that they merge in pairs.
-const STRETCHES: usize = 400;
+/// The most intervals that the whole run is cut into. It is even, so that they merge in pairs.
+const INTERVALS: usize = 400;
 /// The last cycles, which are kept one by one.
 const RECENT: usize = 200;
 const CHANGES: usize = 100;
 
 /// Consecutive cycles.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(super) struct Stretch {
+pub(super) struct Interval {
     pub last: u32,
     cycles: u32,
     /// The most in any of them, so that a short collision does not vanish in a long run.
@@ -21,7 +21,7 @@ pub(super) struct Stretch {
     lost: u64,
 }
 
-impl Stretch {
+impl Interval {
     fn merge(self, next: Self) -> Self {
         Self {
             last: next.last,
@@ -49,8 +49,8 @@ impl Stretch {
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct History {
-    pub(super) whole: Vec<Stretch>,
-    pub(super) recent: VecDeque<Stretch>,
+    pub(super) whole: Vec<Interval>,
+    pub(super) recent: VecDeque<Interval>,
     /// The cycles of the latest events.
     pub(super) changes: VecDeque<u32>,
 }
@@ -58,7 +58,7 @@ pub(crate) struct History {
 impl History {
     pub fn add(&mut self, record: &CycleRecord) {
         let lost = [record.emulated_lost, record.emulated_late, record.real_lost, record.late];
-        let cycle = Stretch {
+        let cycle = Interval {
             last: record.cycle,
             cycles: 1,
             colliding: record.colliding.unwrap_or(0),
@@ -71,7 +71,7 @@ impl History {
         match self.whole.last_mut() {
             Some(open) if open.cycles < length => *open = open.merge(cycle),
             _ => {
-                if self.whole.len() == STRETCHES {
+                if self.whole.len() == INTERVALS {
                     self.whole = self.whole.chunks(2).map(|pair| pair[0].merge(pair[1])).collect();
                 }
                 self.whole.push(cycle);
@@ -103,13 +103,13 @@ mod tests {
         for cycle in 1..=100_000 {
             let colliding = Some(if cycle == 54_321 { 2 } else { 0 });
             history.add(&CycleRecord { cycle, colliding, throughput: 0.5, ..Default::default() });
-            assert!(history.whole.len() <= STRETCHES && history.recent.len() <= RECENT);
+            assert!(history.whole.len() <= INTERVALS && history.recent.len() <= RECENT);
         }
         let whole = &history.whole;
         assert!(whole.windows(2).all(|pair| pair[0].last + 1 == pair[1].first()));
         assert_eq!((whole[0].first(), whole[whole.len() - 1].last), (1, 100_000));
-        assert!(whole.iter().all(|stretch| stretch.throughput() == 0.5));
-        let hit: Vec<_> = whole.iter().filter(|stretch| stretch.colliding == 2).collect();
+        assert!(whole.iter().all(|interval| interval.throughput() == 0.5));
+        let hit: Vec<_> = whole.iter().filter(|interval| interval.colliding == 2).collect();
         assert!(hit.len() == 1 && (hit[0].first()..=hit[0].last).contains(&54_321));
     }
 }

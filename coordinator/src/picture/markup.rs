@@ -38,16 +38,3 @@ pub(super) fn short(name: &Name, most: usize) -> String {
     let (head, tail) = (&chars[..(most - 1) / 2], &chars[chars.len() - most / 2..]);
     head.iter().chain(&['…']).chain(tail).collect()
 }
-
-/// With commas between the thousands.
-pub(crate) fn grouped(count: usize) -> String {
-    match count {
-        0..1_000 => count.to_string(),
-        _ => format!("{},{:03}", grouped(count / 1_000), count % 1_000),
-    }
-}
-
-/// Such as "1 station" or "1,200 stations".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
-}

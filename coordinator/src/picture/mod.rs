@@ -4,7 +4,7 @@
 //! [`Frame`] on any other. The page's script only swaps in what is drawn here, and adds the choosing
 //! of a station.
 
-mod census;
+mod captions;
 mod charts;
 mod collisions;
 mod excerpt;
@@ -12,10 +12,12 @@ mod history;
 mod layout;
 pub(crate) mod markup;
 mod network;
+mod occupancy;
 pub(crate) mod page;
+mod page_data;
 mod palette;
-mod roster;
 mod snapshot;
+mod station;
 mod timeline;
 
 pub(crate) use history::History;
@@ -23,12 +25,15 @@ pub(crate) use layout::{Layout, Spot};
 pub(crate) use snapshot::Snapshot;
 
 use crate::session::Status;
-use roster::Roster;
+use page_data::PageData;
 use serde::Serialize;
 
 /// The parts of the page that change, as markup.
 #[derive(Debug, Default, Serialize)]
 pub(crate) struct Parts {
+    /// The protocol, the seed and the input.
+    pub run: String,
+    pub throughput: String,
     pub caption: String,
     pub network: String,
     pub charts: String,
@@ -40,7 +45,7 @@ pub(crate) struct Parts {
 pub(crate) struct Frame {
     pub status: Status,
     pub parts: Parts,
-    pub roster: Roster,
+    pub roster: PageData,
 }
 
 impl Frame {
@@ -48,12 +53,14 @@ impl Frame {
     pub fn draw(snapshot: &Snapshot, layout: &mut Layout) -> Self {
         let map = layout.arrange(snapshot);
         let parts = Parts {
-            caption: network::caption(snapshot),
+            run: captions::run(snapshot),
+            throughput: captions::throughput(snapshot),
+            caption: captions::network(snapshot),
             network: network::draw(snapshot, &map),
             charts: charts::draw(snapshot),
-            timeline: timeline::draw(&snapshot.census),
+            timeline: timeline::draw(&snapshot.occupancy),
             collisions: collisions::draw(snapshot),
         };
-        Self { status: snapshot.status.clone(), parts, roster: Roster::new(snapshot, &map) }
+        Self { status: snapshot.status.clone(), parts, roster: PageData::new(snapshot, &map) }
     }
 }

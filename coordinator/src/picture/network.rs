@@ -1,49 +1,16 @@
 //! The map: stations coloured by slot, their links, and what collides.
 
 use super::layout::{Extent, Map};
-use super::markup::{Text, counted, grouped, put, short};
-use super::palette::colour;
-use super::snapshot::Member;
+use super::markup::put;
+use super::snapshot::DrawnStation;
+use super::station::{self, Style};
 use super::{Snapshot, Spot};
-use slotmesh_proto::{Holding, Slot};
+use crate::count::counted;
 use std::collections::BTreeSet;
-use std::f64::consts::TAU;
-
-/// Up to this many stations, of at least this radius, there is room for each one's id and dial.
-const DETAILED: (usize, f64) = (80, 11.0);
-/// If no id has more characters than this, they stand inside the discs.
-const INSIDE: usize = 3;
-/// The most slots that a station's tooltip names.
-const SLOTS_NAMED: usize = 6;
-
-/// How all the stations of a map are drawn.
-#[derive(Clone, Copy)]
-struct Look {
-    r: f64,
-    detailed: bool,
-    inside: bool,
-}
-
-pub(super) fn caption(snapshot: &Snapshot) -> String {
-    let (status, graph) = (&snapshot.status, &snapshot.graph);
-    let mut text =
-        format!("{}, {}", counted(status.stations, "station"), counted(status.links, "link"));
-    if status.unknown > 0 {
-        put!(text, ", {} unknown", grouped(status.unknown));
-    }
-    if let Some(around) = snapshot.around {
-        let (drawn, name) = (grouped(snapshot.members.len()), short(graph.name(around), 24));
-        put!(text, "; drawn are the {drawn} around {}", Text(&name));
-    }
-    text
-}
 
 pub(super) fn draw(snapshot: &Snapshot, map: &Map) -> String {
-    let detailed = snapshot.members.len() <= DETAILED.0 && map.radius >= DETAILED.1;
-    let fits =
-        |member: &Member| short(snapshot.graph.name(member.station), 14).chars().count() <= INSIDE;
-    let look =
-        Look { r: map.radius, detailed, inside: detailed && snapshot.members.iter().all(fits) };
+    let style = Style::new(snapshot, map);
+    let detailed = style.detailed;
     let margin = if detailed { 2.6 * map.radius + 14.0 } else { 3.0 * map.radius + 8.0 };
     let Extent(least, _) = map.extent;
     // A small drawing is not blown up to fill the page.
@@ -66,7 +33,7 @@ pub(super) fn draw(snapshot: &Snapshot, map: &Map) -> String {
     for collides in [false, true] {
         let members = snapshot.members.iter().zip(&map.spots);
         for (member, &spot) in members.filter(|(member, _)| member.collides == collides) {
-            station(&mut svg, snapshot, member, spot, look);
+            station::draw(&mut svg, snapshot, member, spot, style);
         }
     }
     svg + "</svg>"
@@ -88,7 +55,7 @@ fn links(svg: &mut String, snapshot: &Snapshot, map: &Map) {
     let graph = &snapshot.graph;
     let (mut used, mut idle, mut one_way, mut tips) = Default::default();
     let mut count = 0.0_f64;
-    for (to, &Member { station, .. }) in snapshot.members.iter().enumerate() {
+    for (to, &DrawnStation { station, .. }) in snapshot.members.iter().enumerate() {
         for &heard in graph.hears(station) {
             let Some(from) = snapshot.place(heard) else { continue };
             if graph.peers(station).binary_search(&heard).is_err() {
@@ -141,92 +108,4 @@ fn spoilt_paths(svg: &mut String, snapshot: &Snapshot, map: &Map) {
         (map.radius / 6.0).clamp(1.0, 2.5),
         (2.5 / (pairs.len() as f64).max(1.0).powf(0.3)).min(0.9),
     );
-}
-
-fn station(
-    svg: &mut String,
-    snapshot: &Snapshot,
-    member: &Member,
-    [x, y]: Spot,
-    Look { r, detailed, inside }: Look,
-) {
-    let Member { station, holding, collides, unknown, .. } = member;
-    let (name, fill) = (snapshot.graph.name(*station), colour(holding.guaranteed()));
-    let class = [(*collides, " collides"), (*unknown, " unknown")];
-    let class: String = class.iter().filter(|(is, _)| *is).map(|(_, class)| *class).collect();
-    put!(
-        svg,
-        "<g class=\"station{class}\" data-station=\"{station}\" \
-         transform=\"translate({x:.1} {y:.1})\"><title>{}: {}{}</title><g>",
-        Text(&short(name, 80)),
-        slots(holding),
-        class.replace(' ', ", "),
-    );
-    let hollow = if *unknown { " fill-opacity=\".25\" stroke-dasharray=\"3 2\"" } else { "" };
-    if *collides {
-        let (tip, width) = ((1.35 * r).max(r + 3.5), (r / 4.0).clamp(2.2, 4.0));
-        put!(
-            svg,
-            "<path class=\"body\" fill=\"{fill}\"{hollow} stroke=\"#e5383b\" \
-             stroke-width=\"{width:.1}\" d=\"M0 -{tip:.1} {tip:.1} 0 0 {tip:.1} -{tip:.1} 0z\"/>"
-        );
-    } else {
-        if detailed {
-            dial(svg, holding, &fill, 1.08 * r);
-        }
-        let disc = if detailed { 0.84 * r } else { r };
-        put!(svg, "<circle class=\"body\" r=\"{disc:.1}\" fill=\"{fill}\"{hollow}/>");
-    }
-    let label = short(name, 14);
-    let (class, y, size) = match label.chars().count() {
-        length if inside => {
-            let size = r * if length == INSIDE { 0.62 } else { 0.76 };
-            ("inside", 0.36 * size, size)
-        }
-        _ => {
-            let size = (0.65 * r).clamp(13.0, 17.0);
-            ("id", 1.35 * r + size, size)
-        }
-    };
-    put!(
-        svg,
-        "<text class=\"{class}\" text-anchor=\"middle\" y=\"{y:.1}\" font-size=\"{size:.1}\"{}>{}</text>\
-         </g></g>",
-        if detailed { "" } else { " display=\"none\"" },
-        Text(&label),
-    );
-}
-
-/// The cycle as a clock face, with the times at which the station sends.
-fn dial(svg: &mut String, holding: &Holding, fill: &str, r: f64) {
-    let mut path = String::new();
-    let hand = |units: f64| {
-        let (sin, cos) = libm::sincos(TAU * units / f64::from(Slot::UNITS));
-        format!("{:.1} {:.1}", r * sin, -r * cos)
-    };
-    for span in holding.iter().map(|state| state.slot.span()) {
-        // In two halves, since one arc cannot be a whole circle.
-        let (start, end) = (f64::from(span.start), f64::from(span.end));
-        put!(path, "M{}", hand(start));
-        for to in [start.midpoint(end), end] {
-            put!(path, "A{r:.1} {r:.1} 0 0 1 {}", hand(to));
-        }
-    }
-    put!(
-        svg,
-        "<g fill=\"none\" stroke-width=\"{:.1}\"><circle class=\"face\" r=\"{r:.1}\" \
-         stroke=\"{fill}\" stroke-opacity=\".25\"/><path class=\"hand\" stroke=\"#465063\" \
-         d=\"{path}\"/></g>",
-        0.2 * r,
-    );
-}
-
-fn slots(holding: &Holding) -> String {
-    let named = holding.iter().take(SLOTS_NAMED).map(|state| {
-        let (index, count) = (state.slot.index(), state.slot.resolution().slot_count());
-        format!("slot {index} of {count} on channel {}", state.channel.0)
-    });
-    let more = holding.get(SLOTS_NAMED).map(|_| format!("{} more", holding.len() - SLOTS_NAMED));
-    let none = holding.is_empty().then(|| "no slot".to_owned());
-    named.chain(more).chain(none).collect::<Vec<_>>().join(", ")
 }

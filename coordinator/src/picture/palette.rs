@@ -2,8 +2,8 @@
 
 use slotmesh_proto::State;
 
-/// For a station without a slot.
-const GREY: &str = "#98a1b0";
+/// For a station without a slot, or without a link.
+pub(super) const GREY: &str = "#98a1b0";
 
 /// Light enough for dark text, dark enough for a white page, and never the red of collisions.
 pub(super) fn colour(state: Option<State>) -> String {

@@ -1,11 +1,12 @@
 //! What is drawn of one cycle. Its size is bounded, whatever the network's.
 
-use super::census::{self, Row};
+use super::occupancy::{self, Row};
 use super::{History, excerpt};
 use crate::graph::Graph;
 use crate::judge::{Collision, Judge};
 use crate::session::{Scene, Status};
-use slotmesh_proto::Holding;
+use crate::throughput::Throughput;
+use slotmesh_proto::{Holding, Protocol};
 use std::sync::Arc;
 
 /// The most collisions that are kept for each drawn station, and that are looked at in all.
@@ -16,28 +17,34 @@ const COLLISIONS_ELSEWHERE: usize = 1_000;
 
 /// A station that is drawn.
 #[derive(Debug)]
-pub(super) struct Member {
+pub(super) struct DrawnStation {
     pub station: u32,
     pub holding: Holding,
     pub collides: bool,
     /// Its report is missing, so `holding` is the last known.
     pub unknown: bool,
+    /// It hears nobody, and nobody hears it.
+    pub isolated: bool,
     pub received: f64,
 }
 
 #[derive(Debug)]
 pub(crate) struct Snapshot {
     pub status: Status,
+    pub(super) protocol: Protocol,
+    pub(super) seed: u64,
+    pub(super) input: String,
+    pub(super) throughput: Throughput,
     pub graph: Arc<Graph>,
     /// The radio range, if links follow from positions.
     pub range: Option<f64>,
     /// The station in the middle, if only a part of the network is drawn.
     pub(super) around: Option<u32>,
     /// In order.
-    pub(super) members: Vec<Member>,
+    pub(super) members: Vec<DrawnStation>,
     /// Those at drawn receivers come first.
     pub(super) collisions: Vec<Collision>,
-    pub(super) census: Vec<Row>,
+    pub(super) occupancy: Vec<Row>,
     pub(super) history: History,
 }
 
@@ -48,23 +55,29 @@ impl Snapshot {
         let around = around
             .filter(|&station| graph.is_present(station))
             .or_else(|| graph.stations().find(|&station| judge.collides(station)))
+            .or_else(|| graph.stations().find(|&station| !is_isolated(graph, station)))
             .or_else(|| graph.stations().next());
         let drawn = around.map_or_else(Vec::new, |around| excerpt::choose(graph, around));
-        let member = |&station: &u32| Member {
+        let member = |&station: &u32| DrawnStation {
             station,
             holding: judge.holdings()[station as usize].clone(),
             collides: judge.collides(station),
             unknown: scene.is_unknown(station),
+            isolated: is_isolated(graph, station),
             received: judge.received(station),
         };
         let collisions = collisions(judge, &drawn);
         Self {
             status: scene.status().clone(),
+            protocol: scene.scenario().protocol.name,
+            seed: scene.scenario().seed,
+            input: scene.scenario().input_name(),
+            throughput: scene.throughput(),
             graph: graph.clone(),
             range: scene.range(),
             around: around.filter(|_| drawn.len() < graph.station_count()),
             members: drawn.iter().map(member).collect(),
-            census: census::take(judge, &collisions),
+            occupancy: occupancy::take(judge, &collisions),
             collisions,
             history: history.clone(),
         }
@@ -78,6 +91,10 @@ impl Snapshot {
     pub(super) fn place(&self, station: u32) -> Option<usize> {
         self.members.binary_search_by_key(&station, |member| member.station).ok()
     }
+}
+
+pub(super) fn is_isolated(graph: &Graph, station: u32) -> bool {
+    graph.hears(station).is_empty() && graph.heard_by(station).is_empty()
 }
 
 /// In a crowd each collides with each at each receiver, so only a few are kept for any station.

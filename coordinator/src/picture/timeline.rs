@@ -1,8 +1,9 @@
 //! The cycle from left to right, with a row for each channel and resolution.
 
-use super::census::Row;
-use super::markup::{counted, grouped, put};
+use super::markup::put;
+use super::occupancy::Row;
 use super::palette::colour;
+use crate::count::{counted, grouped};
 use slotmesh_proto::{Resolution, State};
 
 /// In pixels: what all rows share, and the least and most of one.

@@ -1,5 +1,6 @@
 //! Everything that a result depends on, as a TOML file gives it.
 
+mod describe;
 mod event;
 mod ids;
 pub(crate) mod keys;

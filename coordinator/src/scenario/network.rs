@@ -70,7 +70,7 @@ impl Network {
             Self { poisson: Some(poisson), .. } => poisson.generate(seed, reach)?,
             Self { grid: Some(grid), .. } => grid.generate(reach)?,
             Self { line: Some(line), .. } => line.line(reach)?,
-            Self { ring: Some(ring), .. } => ring.ring(),
+            Self { ring: Some(ring), .. } => ring.ring()?,
             Self { star: Some(star), .. } => star.generate(),
             _ => self.inline()?,
         };

@@ -84,6 +84,10 @@ impl Session<'_, '_> {
             return Err("there is no spare node for a station to join on; start one more".into());
         }
         tracing::info!("cycle {}: {change}", self.timeline.cycle);
+        self.timeline
+            .scenario
+            .unused_change(&change)
+            .inspect(|note| tracing::info!("note: {note}"));
         self.timeline.improvise(change).map_err(|error| error.to_string())
     }
 }

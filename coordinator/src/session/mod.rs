@@ -110,8 +110,8 @@ fn scene<'a>(
     changes: &'a [Recovery],
     status: Status,
 ) -> Scene<'a> {
-    let Timeline { world, faults, .. } = timeline;
-    Scene { ledger, world, status, captured: &[], changes, faults }
+    let Timeline { world, scenario, faults, .. } = timeline;
+    Scene { ledger, world, scenario, status, captured: &[], changes, faults }
 }
 
 impl Session<'_, '_> {

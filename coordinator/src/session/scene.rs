@@ -9,6 +9,8 @@ use crate::judge::{Cause, Judge};
 use crate::outcome::{Ending, FORMAT, Fault, LISTED, Outcome, StationOutcome};
 use crate::parallel;
 use crate::record::{CycleRecord, Recovery};
+use crate::scenario::Scenario;
+use crate::throughput::Throughput;
 use crate::world::World;
 use slotmesh_proto::wire::Tally;
 
@@ -34,6 +36,7 @@ pub trait Observer {
 pub struct Scene<'a> {
     pub(super) ledger: &'a Ledger,
     pub(super) world: &'a World,
+    pub(super) scenario: &'a Scenario,
     pub(super) status: Status,
     pub(super) captured: &'a [Captured],
     pub(super) changes: &'a [Recovery],
@@ -52,6 +55,24 @@ impl Scene<'_> {
     /// It has the graph, the holdings and the collisions.
     pub fn judge(&self) -> &Judge {
         &self.ledger.judge
+    }
+
+    pub(crate) fn scenario(&self) -> &Scenario {
+        self.scenario
+    }
+
+    pub(crate) fn throughput(&self) -> Throughput {
+        let (graph, record) = (self.judge().graph(), self.record());
+        Throughput {
+            last: record.throughput,
+            mean: self.mean_throughput(),
+            stations: record.stations,
+            without_peers: graph.stations().filter(|&at| graph.peers(at).is_empty()).count(),
+        }
+    }
+
+    fn mean_throughput(&self) -> f64 {
+        self.ledger.throughput / f64::from(self.record().cycle.max(1))
     }
 
     /// The radio range, if links follow from positions.
@@ -101,7 +122,7 @@ impl Scene<'_> {
             hidden_terminal: record.hidden_terminal,
             unknown: record.unknown,
             throughput: record.throughput,
-            mean_throughput: ledger.throughput / f64::from(record.cycle.max(1)),
+            mean_throughput: self.mean_throughput(),
             throughput_bounds: [record.throughput_lower_bound, record.throughput_upper_bound],
             aloha: aloha::best(graph, settings.channels.get()),
             fairness: record.fairness,

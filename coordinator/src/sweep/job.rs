@@ -8,6 +8,7 @@ use super::row::{self, Row};
 use super::table::{Digest, Table};
 use super::{Baseline, Sweep};
 use crate::error::{Error, InputError};
+use crate::memory::{self, Workload};
 use crate::plan::Plan;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -199,6 +200,7 @@ impl Runner {
                 Err(_) if scenario.topology.draws_no_station(scenario.seed) => None,
                 plan => Some(plan?),
             };
+            plan.iter().try_for_each(|plan| memory::check(plan, Workload::Simulation))?;
             // Of a file, the content and the name count, and the folder does not.
             let file = scenario.topology.file.take();
             let name = file.as_deref().and_then(Path::file_name).unwrap_or_default();

@@ -2,6 +2,7 @@
 
 use super::{Links, Pair, Point, Topology, limits};
 use crate::error::InputError;
+use crate::memory;
 use crate::name::Name;
 use crate::parallel;
 use serde::{Deserialize, Serialize};
@@ -64,6 +65,8 @@ impl Poisson {
         if rate * side > limits::STATIONS as f64 {
             return Err(too_many());
         }
+        // The count is drawn, but in a network that is large enough to matter it is this close.
+        memory::check_network((0.99 * rate * side) as usize, 0)?;
         let mut chance = Stream::new(seed, Purpose::Placement, 0);
         let (mut points, mut x) = (Vec::new(), 0.0);
         loop {
@@ -94,6 +97,7 @@ impl Grid {
         if u64::from(rows) * u64::from(columns) > limits::STATIONS as u64 {
             return Err(too_many());
         }
+        memory::check_network((rows * columns) as usize, 0)?;
         let point = |at: u32| [f64::from(at % columns), f64::from(at / columns), 0.0];
         Ok(numbered((0..rows * columns).map(point).collect(), Links::InRange(range)))
     }
@@ -104,13 +108,14 @@ impl Length {
         Grid { rows: Count::clamped(1), columns: self.stations }.generate(range)
     }
 
-    pub(crate) fn ring(self) -> Topology {
+    pub(crate) fn ring(self) -> Result<Topology, InputError> {
         let count = self.stations.get();
+        memory::check_network(count as usize, count as usize)?;
         let mut pairs: Vec<Pair> = (1..count).map(|at| (at - 1, at)).collect();
         if count > 2 {
             pairs.insert(1, (0, count - 1));
         }
-        numbered(circle(count).collect(), Links::Listed(pairs))
+        Ok(numbered(circle(count).collect(), Links::Listed(pairs)))
     }
 }
 

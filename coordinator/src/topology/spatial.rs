@@ -6,6 +6,7 @@
 
 use super::{Pair, Point, Space, limits};
 use crate::error::InputError;
+use crate::memory;
 use rayon::prelude::*;
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -19,7 +20,8 @@ const FEW: usize = 128;
 /// The cells that one thread takes at a time.
 const BATCH: usize = 2_048;
 
-/// The sorted pairs at most `range` apart. Refuses what would pass [`super::limits`].
+/// The sorted pairs at most `range` apart. Refuses what would pass [`super::limits`], or not fit in
+/// memory.
 pub fn pairs_in_range(points: &[Point], space: Space, range: f64) -> Result<Vec<Pair>, InputError> {
     if !(range >= 0.0 && range.is_finite()) {
         return Err(InputError::new(format!("the range is {range}; give a distance of 0 or more")));
@@ -39,9 +41,10 @@ pub fn pairs_in_range(points: &[Point], space: Space, range: f64) -> Result<Vec<
     }
     let grid = Grid::new(&points, reach);
     if points.len() > limits::PEERS {
-        grid.check_limits().map_err(|(limit, what)| {
+        let links = grid.check_limits().map_err(|(limit, what)| {
             limits::exceeded(limit, &format!("{what} at range {range:?}"), "use a smaller range")
         })?;
+        memory::check_network(points.len(), links)?;
     }
     Ok(grid.pairs())
 }
@@ -173,8 +176,8 @@ impl Grid {
         })
     }
 
-    /// Counts without storing, and stops at the first limit passed.
-    fn check_limits(&self) -> Result<(), (usize, &'static str)> {
+    /// Counts the links without storing them, and stops at the first limit passed.
+    fn check_limits(&self) -> Result<usize, (usize, &'static str)> {
         const CROWDED: (usize, &str) = (limits::PEERS, "peers for one station");
         // Stations in the same eighth of a cell all hear each other.
         if self.cells.windows(2).any(|w| (w[1].1 - w[0].1) as usize > 8 * (limits::PEERS + 1)) {
@@ -202,7 +205,8 @@ impl Grid {
                 }
             }
             add(uncounted)
-        })
+        })?;
+        Ok(link_ends.into_inner() / 2)
     }
 
     fn pairs(&self) -> Vec<Pair> {

@@ -5,15 +5,21 @@ mod spread;
 mod stress;
 
 use super::Snapshot;
+use super::snapshot::DrawnStation;
+use crate::graph::Graph;
 use crate::topology::Point;
 use projection::Projection;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 /// A place on the map, from its top left.
 pub(crate) type Spot = [f64; 2];
 
 /// The most that the stations take of the map.
 const ROOM: Spot = [900.0, 800.0];
+
+/// Up to this many stations without links get room for their ids. More are set this far apart.
+pub(super) const FEW_ISOLATED: usize = 10;
+const ISOLATED_GAP: f64 = 16.0;
 
 /// The least and the greatest corner of a box.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -62,7 +68,7 @@ pub(crate) struct Layout {
     around: Option<u32>,
     projection: Option<Projection>,
     /// By how much the discs are smaller than usual.
-    huddle: Option<f64>,
+    disc_scale: Option<f64>,
     /// For a network without positions.
     computed: HashMap<u32, Spot>,
     /// Where the user has put a station, and the last cycle for which that holds.
@@ -75,7 +81,7 @@ impl Layout {
         if self.around != snapshot.around {
             *self = Self { around: snapshot.around, ..Self::default() };
         }
-        let mut radius = (140.0 / (snapshot.members.len().max(1) as f64).sqrt()).clamp(2.8, 32.0);
+        let mut radius = radius_among(snapshot.members.len());
         let stations = || snapshot.members.iter().map(|member| member.station);
         let points: Option<Vec<Point>> = stations().map(|at| snapshot.graph.position(at)).collect();
         let mut spots = match points {
@@ -85,11 +91,18 @@ impl Layout {
                 let mut spots: Vec<_> = points.iter().map(|&at| projection.spot(at)).collect();
                 // Where stations huddle, smaller discs distort the map less.
                 let fit = || (0.5 * spread::typical_gap(&spots) / radius).clamp(0.55, 1.0);
-                radius *= *self.huddle.get_or_insert_with(fit);
+                radius *= *self.disc_scale.get_or_insert_with(fit);
                 spread::apart(&mut spots, 2.7 * radius);
                 spots
             }
-            _ => self.compute(snapshot, radius),
+            _ => {
+                let (aside, placed) = self.set_aside(snapshot);
+                radius = radius_among(placed.len());
+                let spots = self.compute(&snapshot.graph, &placed, radius);
+                let below = rows_below(Extent::of(spots.iter().copied()), aside.len(), radius);
+                let all = placed.into_iter().zip(spots).chain(aside.into_iter().zip(below));
+                all.collect::<BTreeMap<_, _>>().into_values().collect()
+            }
         };
         self.pinned.retain(|_, (_, until)| snapshot.status.cycle <= *until);
         for (station, spot) in stations().zip(&mut spots) {
@@ -112,21 +125,29 @@ impl Layout {
         Some(self.projection?.point(spot, from))
     }
 
+    /// The stations that have never had a link and so take no room in the network, and the others.
+    fn set_aside(&self, Snapshot { members, .. }: &Snapshot) -> (Vec<u32>, Vec<u32>) {
+        let (aside, placed): (Vec<&DrawnStation>, _) =
+            members.iter().partition(|it| it.isolated && !self.computed.contains_key(&it.station));
+        let numbers = |list: Vec<&DrawnStation>| list.iter().map(|it| it.station).collect();
+        (numbers(aside), numbers(placed))
+    }
+
     /// Lays the network out once. A station that comes later goes among its peers.
-    fn compute(&mut self, snapshot: &Snapshot, radius: f64) -> Vec<Spot> {
-        let Snapshot { graph, members, .. } = snapshot;
+    fn compute(&mut self, graph: &Graph, members: &[u32], radius: f64) -> Vec<Spot> {
         let known = |station: &u32| self.computed.get(station).copied();
-        let newcomers = members.iter().filter(|member| known(&member.station).is_none()).count();
+        let newcomers = members.iter().filter(|member| known(member).is_none()).count();
         let neighbours = |at| graph.hears(at).iter().chain(graph.heard_by(at));
         let mut spots: Vec<Spot> = if 2 * newcomers > members.len() {
             let places = |station| {
-                let mut places: Vec<_> =
-                    neighbours(station).filter_map(|&peer| snapshot.place(peer)).collect();
+                let mut places: Vec<_> = neighbours(station)
+                    .filter_map(|peer| members.binary_search(peer).ok())
+                    .collect();
                 places.sort_unstable();
                 places.dedup();
                 places
             };
-            let links: Vec<_> = members.iter().map(|member| places(member.station)).collect();
+            let links: Vec<_> = members.iter().map(|&member| places(member)).collect();
             let spots = stress::lay_out(&links);
             let scale = Extent::of(spots.iter().copied()).scale();
             self.extent = None;
@@ -137,13 +158,26 @@ impl Layout {
                 [0, 1].map(|axis| least[axis].midpoint(most[axis]) + 3.0 * radius)
             };
             let spot = |station| known(&station).unwrap_or_else(|| among_peers(station));
-            members.iter().map(|member| spot(member.station)).collect()
+            members.iter().map(|&member| spot(member)).collect()
         };
         if newcomers > 0 {
             spread::apart(&mut spots, 3.0 * radius);
-            let stations = members.iter().map(|member| member.station);
-            self.computed.extend(stations.zip(spots.iter().copied()));
+            self.computed.extend(members.iter().copied().zip(spots.iter().copied()));
         }
         spots
     }
+}
+
+fn radius_among(stations: usize) -> f64 {
+    (140.0 / (stations.max(1) as f64).sqrt()).clamp(2.8, 32.0)
+}
+
+/// `count` spots in rows under a network whose discs have `radius`.
+fn rows_below(Extent(least, most): Extent, count: usize, radius: f64) -> Vec<Spot> {
+    let gap = if count <= FEW_ISOLATED { ROOM[0] / FEW_ISOLATED as f64 } else { ISOLATED_GAP };
+    let columns = ((ROOM[0] / gap) as usize).min(count).max(1);
+    let left = least[0].midpoint(most[0]) - gap * (columns - 1) as f64 / 2.0;
+    let top = most[1] + 2.0 * radius + 30.0;
+    let spot = |at| [left + gap * (at % columns) as f64, top + gap * (at / columns) as f64];
+    (0..count).map(spot).collect()
 }

@@ -90,8 +90,8 @@ fn lay_flat(spots: &mut [Spot], part: &[usize]) {
     };
     let (x0, y0) = (mean(&|[x, _]| x), mean(&|[_, y]| y));
     let skew = mean(&|[x, y]| 2.0 * (x - x0) * (y - y0));
-    let stretch = mean(&|[x, y]| (x - x0).powi(2) - (y - y0).powi(2));
-    let (sin, cos) = libm::sincos(libm::atan2(skew, stretch) / 2.0);
+    let spread = mean(&|[x, y]| (x - x0).powi(2) - (y - y0).powi(2));
+    let (sin, cos) = libm::sincos(libm::atan2(skew, spread) / 2.0);
     for &at in part {
         let [x, y] = spots[at];
         spots[at] = [x * cos + y * sin, y * cos - x * sin];

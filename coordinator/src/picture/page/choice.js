@@ -24,7 +24,7 @@
  * @property {boolean} [collides]
  * @property {boolean} [unknown]
  *
- * @typedef {object} Roster
+ * @typedef {object} PageData
  * @property {Station[]} stations
  * @property {Collision[]} collisions
  * @property {Record<number, string>} beyond
@@ -33,11 +33,12 @@
  * @property {number | null} range
  * @property {boolean} is_line
  * @property {boolean} is_part
+ * @property {boolean} random_access
  */
 
 const view = {
-  /** @type {Roster} */
-  roster: { stations: [], collisions: [], beyond: {}, absent: [], radius: 1, range: null, is_line: false, is_part: false },
+  /** @type {PageData} */
+  roster: { stations: [], collisions: [], beyond: {}, absent: [], radius: 1, range: null, is_line: false, is_part: false, random_access: false },
   /** @type {Map<number, Station>} */
   stations: new Map(),
   /** @type {number | null} */
@@ -98,8 +99,8 @@ function chosenStation() {
 }
 
 /**
- * Takes up a roster, once its pictures are on the page.
- * @param {Roster} roster
+ * Takes up the data of a frame, once its pictures are on the page.
+ * @param {PageData} roster
  */
 function present(roster) {
   view.roster = roster;

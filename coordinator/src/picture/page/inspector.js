@@ -47,7 +47,7 @@ function useChannels(stations) {
 }
 
 /** @param {Station} station */
-function nameplate({ number, label }) {
+function nameButton({ number, label }) {
   return make('span', { class: 'who' }, make('button', { type: 'button', 'data-choose': String(number) }, label));
 }
 
@@ -66,13 +66,24 @@ function lane(station, collisions, channels) {
   });
   return make('div', { class: 'lane' }, ...station.slots.map((slot, place) => {
     const [channel, bits, index] = slot;
-    const kind = `${place > 0 ? 'extra' : ''} ${clashes(slot) ? 'clash' : ''}`;
+    const kind = `${place > 0 && !view.roster.random_access ? 'extra' : ''} ${clashes(slot) ? 'clash' : ''}`;
     const bar = make('i', { class: kind, title: `slot ${slotInWords(slot)}` }, channels ? String(channel) : '');
     bar.style.left = `${100 * index / 2 ** bits}%`;
     bar.style.width = `${100 / 2 ** bits}%`;
     bar.style.background = station.colour;
     return bar;
   }));
+}
+
+/**
+ * What the bars mean, if they are of two kinds.
+ * @param {Station[]} stations
+ */
+function barLegend(stations) {
+  if (view.roster.random_access || stations.every(({ slots }) => slots.length < 2)) return [];
+  return [make('ul', { class: 'legend' },
+    make('li', {}, make('i', { class: 'key bar' }), 'guaranteed slot'),
+    make('li', {}, make('i', { class: 'key bar pale' }), 'extra slot, held while it is spare'))];
 }
 
 /**
@@ -89,7 +100,7 @@ function lanes(centre, collisions) {
    * @param {string} [cut] the event that cuts its link to the centre
    */
   const row = (station, cut) => {
-    const who = nameplate(station);
+    const who = nameButton(station);
     if (change && cut) {
       const attributes = { class: 'cut', 'aria-label': `Cut the link to ${station.label}` };
       who.append(action('cut', () => change({ [cut]: [station.id, centre.id] }), attributes));
@@ -183,13 +194,18 @@ function heading(station) {
     ...edits, action('Close', () => choose(null)));
 }
 
-/** @param {Station[]} listed */
-function schedule(listed) {
+/**
+ * @param {Station[]} listed
+ * @param {number} linked how many of the drawn stations have peers
+ */
+function schedule(listed, linked) {
   const channels = useChannels(listed);
-  const who = listed.length < view.roster.stations.length ? `the first ${listed.length} stations send` : 'each station sends';
-  const note = make('span', { class: 'quiet' }, `when ${who}${channels ? ', and on which channel' : ''}`);
-  const rows = listed.flatMap((station) => [nameplate(station), lane(station, collisionsOf(station), channels)]);
-  return [make('div', { class: 'heading' }, make('h2', {}, 'Schedule'), note), make('div', { class: 'lanes' }, ...rows)];
+  const alone = view.roster.stations.length - linked;
+  const who = listed.length < linked ? `the first ${listed.length} stations send` : 'each station sends';
+  const rest = alone > 0 ? `; ${alone} without peers left out` : '';
+  const note = make('span', { class: 'quiet' }, `when ${who}${channels ? ', and on which channel' : ''}${rest}`);
+  const rows = listed.flatMap((station) => [nameButton(station), lane(station, collisionsOf(station), channels)]);
+  return [make('div', { class: 'heading' }, make('h2', {}, 'Schedule'), note), ...barLegend(listed), make('div', { class: 'lanes' }, ...rows)];
 }
 
 function drawInspector() {
@@ -197,14 +213,17 @@ function drawInspector() {
   byId('inspector').hidden = !station;
   byId('overview').hidden = Boolean(station);
   document.body.classList.toggle('linking', Boolean(station) && view.linking);
-  const listed = view.roster.stations.slice(0, LANES);
+  const linked = view.roster.stations.filter(({ degree }) => degree > 0);
+  const listed = linked.slice(0, LANES);
   const collisions = station ? collisionsOf(station) : view.roster.collisions;
-  const source = JSON.stringify([station ? [station, within(station)] : listed, collisions, view.linking, Boolean(hooks.change)]);
+  const source = JSON.stringify([station ? [station, within(station)] : [listed, linked.length, view.roster.stations.length], collisions, view.linking, Boolean(hooks.change)]);
   if (source === inspected) return;
   inspected = source;
   if (station) {
-    byId('inspector').replaceChildren(heading(station), facts(station), explanations(station, collisions), lanes(station, collisions));
+    const { first, second } = within(station);
+    byId('inspector').replaceChildren(heading(station), facts(station), explanations(station, collisions),
+      ...barLegend([station, ...first, ...second]), lanes(station, collisions));
   } else {
-    byId('schedule').replaceChildren(...schedule(listed));
+    byId('schedule').replaceChildren(...schedule(listed, linked.length));
   }
 }

@@ -44,6 +44,8 @@ impl Page<'_> {
             "policy" => &policy,
             "style" => STYLE,
             "header" => self.header,
+            "run" => &self.parts.run,
+            "throughput" => &self.parts.throughput,
             "caption" => &self.parts.caption,
             "network" => &self.parts.network,
             "charts" => &self.parts.charts,

@@ -1,5 +1,6 @@
 //! The pieces that readers build their messages from.
 
+pub(super) use crate::count::counted;
 use crate::error::InputError;
 use crate::name::printable;
 
@@ -9,11 +10,6 @@ pub(super) fn quoted(text: &str) -> String {
         Some((end, _)) => format!("`{}...`", printable(&text[..end])),
         None => format!("`{}`", printable(text)),
     }
-}
-
-/// `1 link` or `2 links`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// A note such as `dropped 2 links of no use`, unless the count is zero.

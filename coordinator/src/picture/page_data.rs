@@ -3,7 +3,7 @@
 use super::layout::Map;
 use super::markup::short;
 use super::palette::colour;
-use super::snapshot::Member;
+use super::snapshot::DrawnStation;
 use super::{Snapshot, Spot};
 use crate::judge::Cause;
 use crate::name::Name;
@@ -15,7 +15,7 @@ const ABSENT: usize = 20;
 
 /// Stations go by their numbers, which last for the run.
 #[derive(Debug, Serialize)]
-pub(crate) struct Roster {
+pub(crate) struct PageData {
     stations: Vec<Station>,
     /// Sender, spoiler, receiver, and whether it is half duplex.
     collisions: Vec<(u32, u32, u32, bool)>,
@@ -27,6 +27,8 @@ pub(crate) struct Roster {
     is_line: bool,
     /// Whether the drawing is of a part of the network.
     is_part: bool,
+    /// Whether the protocol is ALOHA, which has neither guaranteed slots nor messages to lose.
+    random_access: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -53,14 +55,14 @@ struct Station {
     unknown: bool,
 }
 
-impl Roster {
+impl PageData {
     pub(super) fn new(snapshot: &Snapshot, map: &Map) -> Self {
         let graph = &snapshot.graph;
         let is_drawn = |station: &u32| snapshot.place(*station).is_some();
         let drawn =
             |stations: &[u32]| stations.iter().copied().filter(is_drawn).collect::<Vec<_>>();
         let label = |station| short(graph.name(station), 32);
-        let station = |(member, spot): (&Member, &Spot)| {
+        let station = |(member, spot): (&DrawnStation, &Spot)| {
             let (number, peers) = (member.station, graph.peers(member.station));
             let mut overhears = drawn(graph.hears(number));
             overhears.retain(|heard| peers.binary_search(heard).is_err());
@@ -98,6 +100,7 @@ impl Roster {
             range: map.range,
             is_line: map.is_line,
             is_part: snapshot.around.is_some(),
+            random_access: !snapshot.protocol.schedules(),
         }
     }
 }

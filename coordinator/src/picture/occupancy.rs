@@ -1,4 +1,4 @@
-//! How many stations of the whole network hold each slot.
+//! How many stations of the whole network hold each slot. Those without peers are left out.
 
 use crate::judge::{Cause, Collision, Judge};
 use slotmesh_proto::{Channel, Resolution, State};
@@ -30,7 +30,8 @@ pub(super) struct Row {
 pub(super) fn take(judge: &Judge, collisions: &[Collision]) -> Vec<Row> {
     let holdings = judge.holdings();
     let mut rows = vec![Vec::new(); RESOLUTIONS << u8::BITS];
-    for state in holdings.iter().flat_map(|holding| holding.iter()) {
+    let linked = (0..).zip(holdings).filter(|&(at, _)| !judge.graph().peers(at).is_empty());
+    for state in linked.flat_map(|(_, holding)| holding.iter()) {
         cell(&mut rows, state).holders += 1;
     }
     let mut pairs: Vec<_> = collisions.iter().map(|c| (c.sender, c.spoiler, c.cause)).collect();

@@ -14,7 +14,7 @@ const REST: u32 = 4;
 
 /// The latest that there is to show.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Showing {
+pub(super) struct Latest {
     /// As JSON.
     pub frame: Option<Arc<str>>,
     pub ended: bool,
@@ -22,7 +22,7 @@ pub(super) struct Showing {
 
 /// What the last frame was drawn from.
 #[derive(Debug, Default)]
-pub(super) struct Canvas {
+pub(super) struct Drawn {
     pub layout: Layout,
     pub graph: Option<Arc<Graph>>,
     /// Whether links follow from positions.
@@ -31,19 +31,19 @@ pub(super) struct Canvas {
 
 /// The run's thread touches only the atomics, so nothing here can hold it up.
 #[derive(Debug)]
-pub(super) struct Studio {
+pub(super) struct RenderState {
     /// Each of its receivers is a page that is open.
-    pub showing: watch::Sender<Showing>,
-    canvas: Mutex<Canvas>,
+    pub frames: watch::Sender<Latest>,
+    drawn: Mutex<Drawn>,
     busy: AtomicBool,
     requested: AtomicBool,
     /// The station that a large network is drawn around.
     focus: AtomicU32,
 }
 
-impl Studio {
-    pub fn canvas(&self) -> MutexGuard<'_, Canvas> {
-        self.canvas.lock().unwrap_or_else(PoisonError::into_inner)
+impl RenderState {
+    pub fn drawn(&self) -> MutexGuard<'_, Drawn> {
+        self.drawn.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Asks for a frame, even though the run stands still.
@@ -56,73 +56,73 @@ impl Studio {
         self.request();
     }
 
-    fn paint(&self, snapshot: &Snapshot) {
-        let mut canvas = self.canvas();
-        let frame = Frame::draw(snapshot, &mut canvas.layout);
-        (canvas.graph, canvas.by_range) = (Some(snapshot.graph.clone()), snapshot.range.is_some());
-        drop(canvas);
+    fn render(&self, snapshot: &Snapshot) {
+        let mut drawn = self.drawn();
+        let frame = Frame::draw(snapshot, &mut drawn.layout);
+        (drawn.graph, drawn.by_range) = (Some(snapshot.graph.clone()), snapshot.range.is_some());
+        drop(drawn);
         let frame = serde_json::to_string(&frame).ok().map(Arc::from);
-        self.showing.send_replace(Showing { frame, ended: false });
+        self.frames.send_replace(Latest { frame, ended: false });
     }
 }
 
-/// The run's end of the studio. Dropping it ends the frames.
+/// The run's end of the render state. Dropping it ends the frames.
 #[derive(Debug)]
-pub(super) struct Easel {
-    studio: Arc<Studio>,
+pub(super) struct Renderer {
+    render_state: Arc<RenderState>,
     snapshots: mpsc::Sender<Snapshot>,
 }
 
-impl Easel {
-    pub fn set_up() -> io::Result<(Self, Arc<Studio>)> {
-        let studio = Arc::new(Studio {
-            showing: watch::Sender::default(),
-            canvas: Mutex::default(),
+impl Renderer {
+    pub fn start() -> io::Result<(Self, Arc<RenderState>)> {
+        let render_state = Arc::new(RenderState {
+            frames: watch::Sender::default(),
+            drawn: Mutex::default(),
             busy: AtomicBool::new(false),
             requested: AtomicBool::new(false),
             focus: AtomicU32::new(NOBODY),
         });
         let (snapshots, queue) = mpsc::channel();
-        let painter = studio.clone();
-        std::thread::Builder::new().name("painter".into()).spawn(move || {
+        let shared = render_state.clone();
+        std::thread::Builder::new().name("renderer".into()).spawn(move || {
             let mut next = queue.recv().ok();
             while let Some(snapshot) = next {
                 let begun = Instant::now();
-                painter.paint(&snapshot);
+                shared.render(&snapshot);
                 drop(snapshot);
                 // Only the run's last snapshot comes while it rests.
                 next = queue.recv_timeout(REST * begun.elapsed()).ok().or_else(|| {
-                    painter.busy.store(false, Relaxed);
+                    shared.busy.store(false, Relaxed);
                     queue.recv().ok()
                 });
             }
-            painter.showing.send_modify(|showing| showing.ended = true);
+            shared.frames.send_modify(|frames| frames.ended = true);
         })?;
-        Ok((Self { studio: studio.clone(), snapshots }, studio))
+        Ok((Self { render_state: render_state.clone(), snapshots }, render_state))
     }
 
     pub fn is_watched(&self) -> bool {
-        self.studio.showing.receiver_count() > 0
+        self.render_state.frames.receiver_count() > 0
     }
 
     pub fn is_ready(&self) -> bool {
-        self.is_watched() && !self.studio.busy.load(Relaxed)
+        self.is_watched() && !self.render_state.busy.load(Relaxed)
     }
 
     pub fn take_request(&self) -> bool {
-        self.studio.requested.swap(false, Relaxed)
+        self.render_state.requested.swap(false, Relaxed)
     }
 
     pub fn focus(&self) -> Option<u32> {
-        Some(self.studio.focus.load(Relaxed)).filter(|&station| station != NOBODY)
+        Some(self.render_state.focus.load(Relaxed)).filter(|&station| station != NOBODY)
     }
 
     pub fn put(&self, snapshot: Snapshot) {
         // The drawing stays around its first middle, and does not follow the collisions about.
         if let Some(around) = snapshot.around() {
-            self.studio.focus.compare_exchange(NOBODY, around, Relaxed, Relaxed).ok();
+            self.render_state.focus.compare_exchange(NOBODY, around, Relaxed, Relaxed).ok();
         }
-        self.studio.busy.store(true, Relaxed);
+        self.render_state.busy.store(true, Relaxed);
         self.snapshots.send(snapshot).ok();
     }
 }
