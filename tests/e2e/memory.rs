@@ -19,7 +19,7 @@ fn every_command_refuses_a_network_that_cannot_even_be_built() {
     desk.write("large.toml", "topology.grid = { rows = 2000, columns = 2000 }");
     desk.write("ring.toml", "topology.ring.stations = 4000000");
     desk.write("wide.toml", "topology.poisson = { side = 1000, density = 4 }");
-    desk.write("dense.toml", "topology = { line.stations = 20000, range = 900 }");
+    desk.write("dense.toml", "topology = { line.stations = 8000, range = 520 }");
     for (line, way_out) in [
         ("sim large.toml --out out", "fewer stations"),
         ("run ring.toml", "fewer stations"),
@@ -28,26 +28,27 @@ fn every_command_refuses_a_network_that_cannot_even_be_built() {
         ("inspect dense.toml", "fewer links"),
         ("check large.toml small", "fewer stations"),
     ] {
-        limited(&desk, "-d 150000", line).expect(2).says(&["ulimit -d allows 146 MiB", way_out]);
+        limited(&desk, "-d 60000", line).expect(2).says(&["ulimit -d allows 58 MiB", way_out]);
     }
+    limited(&desk, "-v 200000", "sim large.toml").expect(2).says(&["ulimit -v allows 195 MiB"]);
     assert!(!desk.path("out").exists());
 }
 
 #[test]
 fn a_network_whose_stations_cannot_fit_is_refused_before_the_run() {
     let desk = Desk::new();
-    desk.write("large.toml", "topology.grid = { rows = 800, columns = 800 }");
-    desk.write("dense.toml", "topology = { line.stations = 10000, range = 500 }");
+    desk.write("large.toml", "topology.grid = { rows = 250, columns = 250 }");
+    desk.write("dense.toml", "topology = { line.stations = 4000, range = 150 }");
     for line in ["sim large.toml", "sweep large.toml --seeds 1", "sim dense.toml"] {
-        limited(&desk, "-v 500000", line).expect(2).says(&["need at least", "ulimit -v"]);
+        limited(&desk, "-d 60000", line).expect(2).says(&["need at least", "ulimit -d"]);
     }
-    limited(&desk, "-v 500000", "inspect large.toml").expect(0);
+    limited(&desk, "-d 60000", "inspect large.toml").expect(0);
 }
 
 #[test]
 fn the_estimate_is_below_what_a_run_takes() {
     let desk = Desk::new();
-    desk.write("large.toml", "topology.grid = { rows = 250, columns = 250 }");
+    desk.write("large.toml", "topology.grid = { rows = 160, columns = 160 }");
     desk.write("dense.toml", "topology = { line.stations = 15000, range = 20 }");
     for input in ["large.toml --range 0", "dense.toml"] {
         for options in ["", "--protocol aloha", "--loss 1", "--multicast 0"] {
