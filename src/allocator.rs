@@ -17,10 +17,10 @@ const CLEANUP_PATIENCE: Duration = Duration::from_secs(1);
 
 static JSON: AtomicBool = AtomicBool::new(false);
 
-#[global_allocator]
-static ALLOCATOR: Reporting = Reporting;
-
-struct Reporting;
+/// As a program's `#[global_allocator]`, it ends the process with a message and status 1 when
+/// memory runs out, and leaves no temporary files.
+#[derive(Debug, Clone, Copy)]
+pub struct Allocator;
 
 /// Whether the message is to be a line of a JSON log.
 pub fn report_as_json(json: bool) {
@@ -29,7 +29,7 @@ pub fn report_as_json(json: bool) {
 
 // SAFETY: each call goes to `System` unchanged, so its contract holds, and nothing here unwinds.
 #[allow(unsafe_code, reason = "stable Rust has no other hook for an allocation that fails")]
-unsafe impl GlobalAlloc for Reporting {
+unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         or_exit(unsafe { System.alloc(layout) })
     }

@@ -7,6 +7,7 @@ use crate::{Exit, logging};
 use rustix::process::{Pid, Signal, getppid, set_parent_process_death_signal};
 use serde::{Deserialize, Serialize};
 use slotmesh_node::Config;
+use slotmesh_proto::Protocols;
 use slotmesh_proto::wire::{Key, RunId, Transport};
 use std::net::Ipv4Addr;
 use std::os::unix::process::CommandExt;
@@ -65,7 +66,7 @@ impl Orders {
         serde_json::from_str(&std::env::var(VARIABLE).ok()?).ok()
     }
 
-    pub fn obey(self) -> anyhow::Result<Exit> {
+    pub fn obey(self, protocols: &Protocols) -> anyhow::Result<Exit> {
         set_parent_process_death_signal(Some(Signal::KILL))?;
         anyhow::ensure!(getppid() == Pid::from_raw(self.parent), "the parent process has ended");
         let mut config = Config::new(self.coordinator);
@@ -73,6 +74,7 @@ impl Orders {
         (config.interface, config.ttl, config.transport) =
             (self.interface, self.ttl, self.transport);
         (config.wait, config.patience, config.run) = (self.wait, self.patience, self.run);
+        config.protocols = protocols.clone();
         slotmesh_node::run(&config)?;
         Ok(Exit::Success)
     }

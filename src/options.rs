@@ -4,7 +4,7 @@ use clap::Args;
 use slotmesh_coordinator::error::InputError;
 use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::scenario::{Cycles, Period, Scenario};
-use slotmesh_proto::{Count, Probability, Real};
+use slotmesh_proto::{Count, Probability, Protocols, Real};
 use std::path::Path;
 
 /// What decides the network.
@@ -38,7 +38,6 @@ pub struct NetworkOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Run")]
 pub struct RunOptions {
-    /// vote, claim or aloha [default: vote]
     #[arg(long, value_name = "NAME")]
     protocol: Option<String>,
     /// The most cycles to run [default: 2000]
@@ -74,8 +73,15 @@ impl NetworkOptions {
     }
 
     /// `input` with these options applied. Without an input, the built-in network.
-    pub fn scenario(&self, input: Option<&Path>) -> Result<Scenario, InputError> {
-        let mut scenario = input.map_or_else(|| Ok(Scenario::built_in()), Scenario::open)?;
+    pub fn scenario(
+        &self,
+        input: Option<&Path>,
+        protocols: &Protocols,
+    ) -> Result<Scenario, InputError> {
+        let mut scenario = match input {
+            Some(input) => Scenario::open_with(input, protocols)?,
+            None => Scenario::built_in().with_protocols(protocols),
+        };
         self.apply(&mut scenario)?;
         Ok(scenario)
     }
@@ -114,6 +120,13 @@ impl RunOptions {
         topology.seconds_per_cycle = self.seconds_per_cycle.or(topology.seconds_per_cycle);
         Ok(())
     }
+}
+
+/// Has the help of `--protocol` list the protocols of this program.
+pub fn name_protocols(command: clap::Command, protocols: &Protocols) -> clap::Command {
+    let help =
+        format!("One of {} [default: vote]", protocols.names().collect::<Vec<_>>().join(", "));
+    command.mut_args(|arg| if arg.get_id() == "protocol" { arg.help(&help) } else { arg })
 }
 
 /// Reads and checks all that `scenario` names, and says in one note what was dropped or added.

@@ -3,7 +3,7 @@
 use indicatif::{ProgressBar, ProgressState, ProgressStyle, WeakProgressBar};
 use slotmesh_coordinator::error::Error;
 use slotmesh_coordinator::graph::Graph;
-use slotmesh_coordinator::session::{Observer, Scene};
+use slotmesh_coordinator::session::{Observer, RunState};
 use std::fmt::Write;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
@@ -83,22 +83,22 @@ impl Progress {
 }
 
 impl Observer for Progress {
-    fn cycle(&mut self, scene: &Scene<'_>) -> Result<(), Error> {
-        self.idle(scene);
+    fn cycle(&mut self, run_state: &RunState<'_>) -> Result<(), Error> {
+        self.idle(run_state);
         Ok(())
     }
 
-    fn idle(&mut self, scene: &Scene<'_>) {
+    fn idle(&mut self, run_state: &RunState<'_>) {
         if self.bar.is_hidden() || self.due.is_some_and(|due| Instant::now() < due) {
             return;
         }
         if self.due.replace(Instant::now() + REDRAW).is_none() {
             set_template(&self.bar, TIMED);
         }
-        self.bar.set_message(crate::summary::status_line(scene.status()));
+        self.bar.set_message(crate::summary::status_line(run_state.status()));
     }
 
-    fn end(&mut self, _scene: &Scene<'_>) {
+    fn end(&mut self, _scene: &RunState<'_>) {
         self.bar.set_message("writing the result");
     }
 }

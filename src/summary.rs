@@ -1,7 +1,7 @@
 //! A run in a few lines, for people.
 
 use slotmesh_coordinator::name::printable;
-use slotmesh_coordinator::outcome::{Ending, FaultKind, Outcome};
+use slotmesh_coordinator::outcome::{BadLink, BadLinkKind, Ending, FaultKind, Outcome};
 use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::session::Status;
 use slotmesh_coordinator::throughput::Throughput;
@@ -10,6 +10,7 @@ use std::path::Path;
 
 /// More changes than this are left to `changes.csv`.
 const CHANGES_SHOWN: usize = 8;
+const BAD_LINKS_SHOWN: usize = 4;
 
 pub fn status_line(status: &Status) -> String {
     let Status { cycle, stations, throughput, unknown, .. } = status;
@@ -69,6 +70,7 @@ pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
         }
     };
     row(out, "collisions", collisions)?;
+    bad_links(out, outcome)?;
     let (throughput, aloha) = (Throughput::of(outcome), outcome.aloha.throughput);
     row(out, "throughput", format!("{throughput} (best slotted ALOHA: {aloha:.3})"))?;
     if let Some(dilution) = throughput.dilution() {
@@ -119,6 +121,20 @@ pub fn folder(folder: &Path, scenario: &Path, outcome: &Outcome) -> String {
         _ => "without the real loss and lateness",
     };
     printable(&format!("{} ({repeat}: slotmesh sim {scenario})", folder.display()))
+}
+
+fn bad_links(out: &mut impl Write, Outcome { bad_links, .. }: &Outcome) -> io::Result<()> {
+    for BadLink { from, to, kind, .. } in bad_links.iter().take(BAD_LINKS_SHOWN) {
+        let fault = match kind {
+            BadLinkKind::OneWay => format!("is one-way, so `{from}` may not learn what it spoils"),
+            _ => "loses every control message".into(),
+        };
+        row(out, "cause", format!("the link from `{from}` to `{to}` {fault}"))?;
+    }
+    match bad_links.len().saturating_sub(BAD_LINKS_SHOWN) {
+        0 => Ok(()),
+        more => row(out, "", format!("and {more} more, which --json lists as bad_links")),
+    }
 }
 
 /// Says nothing if every message simply arrived.

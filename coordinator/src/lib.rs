@@ -1,39 +1,25 @@
-//! Scenario and topology in; ticks, changes and ground truth; results out.
+//! The engine over UDP, which runs each station as a process, and [`ctl`], which steers it.
 //!
-//! A [`Scenario`](scenario::Scenario) is checked and becomes a [`Plan`](plan::Plan). A
-//! [`session`] carries the plan out on an [`engine`], judges each cycle, and tells its observers.
+//! [`engine::net::Net`] takes the place of [`engine::Sim`] in a [`session`]. The modules of the
+//! crates below this one are here too, so that a program needs only this one.
 //!
 //! ```
-//! use slotmesh_coordinator::{plan::Plan, scenario::Scenario, session};
+//! use slotmesh_coordinator::engine::net::{Net, Options};
+//! use slotmesh_coordinator::{plan::Plan, scenario::Scenario, session::Controls};
 //!
-//! let scenario = Scenario::parse("[topology]\nring = { stations = 5 }")?;
-//! let outcome = session::simulate(Plan::new(scenario)?)?;
-//! assert_eq!(outcome.colliding, 0);
+//! let plan = Plan::new(Scenario::parse("[topology]\nring = { stations = 5 }")?)?;
+//! let net = Net::new(&plan, Options::default(), Controls::default().remote())?;
+//! // `session::run` would now wait for five nodes to call this address.
+//! assert!(net.door().address.ip().is_loopback());
 //! # Ok::<(), slotmesh_coordinator::error::Error>(())
 //! ```
 
-pub mod analysis;
-pub mod check;
-pub mod cleanup;
-mod count;
 pub mod ctl;
-pub mod dashboard;
 pub mod engine;
-pub mod error;
-pub mod graph;
-pub mod judge;
-pub mod memory;
-pub mod name;
-pub mod outcome;
-pub mod output;
-mod parallel;
-mod picture;
-pub mod plan;
-pub mod record;
-pub mod scenario;
-pub mod session;
-pub mod sweep;
-pub mod text;
-pub mod throughput;
-pub mod topology;
-pub mod world;
+
+pub use slotmesh_report::{cleanup, dashboard, output, sweep};
+pub use slotmesh_sim::{
+    analysis, check, error, graph, judge, memory, outcome, plan, record, scenario, session,
+    throughput, world,
+};
+pub use slotmesh_topology::{self as topology, name, text};

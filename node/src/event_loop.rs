@@ -198,7 +198,7 @@ impl Node<'_> {
             None => {
                 tracing::debug!("this node is station number {}", seat.id.0);
                 self.vacate();
-                self.post = Some(Post::new(seat, &self.line, self.config.ttl)?);
+                self.post = Some(Post::new(seat, &self.line, self.config)?);
             }
         }
         self.post.iter().for_each(|post| post.acknowledge(&mut self.line));

@@ -15,6 +15,7 @@ mod window;
 
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use slotmesh_proto::wire::{Key, RunId, Transport};
+use slotmesh_proto::{ProtocolError, Protocols};
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
@@ -36,6 +37,8 @@ pub struct Config {
     pub patience: Option<Duration>,
     /// Knowing it saves the knock.
     pub run: Option<RunId>,
+    /// Those that it can run.
+    pub protocols: Protocols,
 }
 
 impl Config {
@@ -49,6 +52,7 @@ impl Config {
             wait: Duration::from_secs(120),
             patience: Some(Duration::from_secs(15)),
             run: None,
+            protocols: Protocols::default(),
         }
     }
 
@@ -61,6 +65,9 @@ impl Config {
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// The coordinator's protocol is none that this program can run.
+    #[error("cannot run the coordinator's protocol; start the same program on both")]
+    Protocol(#[source] ProtocolError),
     /// The options cannot work.
     #[error("{0}")]
     Config(String),

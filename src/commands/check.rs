@@ -1,5 +1,6 @@
+use crate::context::Context;
 use crate::options::{self, NetworkOptions};
-use crate::{Exit, logging, progress};
+use crate::{Exit, progress};
 use slotmesh_coordinator::check::{self, Stated, Traffic, Verdict};
 use slotmesh_coordinator::judge::{Cause, Collision};
 use slotmesh_coordinator::scenario::Scenario;
@@ -31,9 +32,9 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
-        let progress = progress::activity(logging.shows_progress(), "reading the input");
-        let mut scenario = Scenario::open(&self.input)?;
+    pub fn run(self, context: &Context<'_>) -> anyhow::Result<Exit> {
+        let progress = progress::activity(context.logging.shows_progress(), "reading the input");
+        let mut scenario = Scenario::open_with(&self.input, context.protocols)?;
         let result = Stated::open(&self.result)?;
         result.adjust(&mut scenario);
         self.network.apply(&mut scenario)?;

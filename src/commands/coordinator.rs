@@ -1,6 +1,7 @@
 use super::networked::NodesArgs;
 use super::session::SessionArgs;
-use crate::{Exit, logging};
+use crate::Exit;
+use crate::context::Context;
 
 const PORT: u16 = 7_400;
 
@@ -17,11 +18,11 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
+    pub fn run(self, context: &Context<'_>) -> anyhow::Result<Exit> {
         let mut options = self.nodes.options()?;
         if self.nodes.listen.is_none() {
             options.listen.set_port(PORT);
         }
-        self.nodes.run(&self.session, options, logging)
+        self.nodes.run(&self.session, options, context)
     }
 }

@@ -1,5 +1,6 @@
+use crate::context::Context;
 use crate::options::{self, NetworkOptions};
-use crate::{Exit, logging, progress, summary::row};
+use crate::{Exit, progress, summary::row};
 use slotmesh_coordinator::analysis::facts::{Components, Facts, Spread};
 use slotmesh_coordinator::analysis::schedule::{self, Schedule};
 use slotmesh_coordinator::topology::Space;
@@ -37,9 +38,9 @@ enum Method {
 }
 
 impl Args {
-    pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
-        let progress = progress::activity(logging.shows_progress(), "reading the input");
-        let plan = options::plan(self.network.scenario(Some(&self.input))?)?;
+    pub fn run(self, context: &Context<'_>) -> anyhow::Result<Exit> {
+        let progress = progress::activity(context.logging.shows_progress(), "reading the input");
+        let plan = options::plan(self.network.scenario(Some(&self.input), context.protocols)?)?;
         progress.set_message("analysing the network");
         let out = &mut crate::terminal::stdout();
         let method = match self.schedule {

@@ -13,7 +13,8 @@ mod session;
 mod sim;
 mod sweep;
 
-use crate::{Exit, logging};
+use crate::Exit;
+use crate::context::Context;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -30,16 +31,16 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
+    pub fn run(self, context: &Context<'_>) -> anyhow::Result<Exit> {
         match self {
-            Self::Run(args) => args.run(logging),
-            Self::Sim(args) => args.run(logging),
-            Self::Coordinator(args) => args.run(logging),
-            Self::Node(args) => args.run(logging),
+            Self::Run(args) => args.run(context),
+            Self::Sim(args) => args.run(context),
+            Self::Coordinator(args) => args.run(context),
+            Self::Node(args) => args.run(context),
             Self::Ctl(args) => args.run(),
-            Self::Inspect(args) => args.run(logging),
-            Self::Check(args) => args.run(logging),
-            Self::Sweep(args) => args.run(logging),
+            Self::Inspect(args) => args.run(context),
+            Self::Check(args) => args.run(context),
+            Self::Sweep(args) => args.run(context),
             Self::Export(args) => args.run(),
             Self::Completions(args) => args.run(),
         }

@@ -2,7 +2,8 @@
 
 use super::session::SessionArgs;
 use crate::addresses::Listen;
-use crate::{Exit, addresses, logging};
+use crate::context::Context;
+use crate::{Exit, addresses};
 use slotmesh_coordinator::ctl::Registration;
 use slotmesh_coordinator::engine::net::{Net, Options};
 use slotmesh_coordinator::scenario::Period;
@@ -59,10 +60,10 @@ impl NodesArgs {
         &self,
         session: &SessionArgs,
         mut options: Options,
-        logging: &logging::Options,
+        context: &Context<'_>,
     ) -> anyhow::Result<Exit> {
         let mut registration = None;
-        session.run(logging, |start| {
+        session.run(context, |start| {
             start.controls.paused |= self.paused;
             options.capture = start.capture;
             let (listen, waits) = (*options.listen.ip(), options.launcher.is_none());

@@ -1,5 +1,6 @@
-use crate::{Exit, addresses, child, logging};
-use anyhow::Context;
+use crate::context::Context;
+use crate::{Exit, addresses, child};
+use anyhow::Context as _;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use slotmesh_coordinator::scenario::Period;
 use slotmesh_node::Config;
@@ -47,12 +48,13 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
+    pub fn run(self, context: &Context<'_>) -> anyhow::Result<Exit> {
         let mut config = Config::new(self.coordinator);
         config.key = addresses::key(self.key_file.as_deref())?;
         (config.interface, config.ttl, config.transport) =
             (self.interface, self.ttl, self.transport);
         (config.wait, config.patience) = (self.wait.get(), Some(self.patience.get()));
+        config.protocols = context.protocols.clone();
         config.check()?;
         let address = addresses::socket(&config.coordinator).ok();
         if let Some(cause) =
@@ -75,7 +77,7 @@ impl Args {
             return Ok(Exit::Success);
         }
 
-        let mut command = child::launcher(logging)?(config);
+        let mut command = child::launcher(context.logging)?(config);
         let spawn = |number| {
             let context = || format!("cannot start station process {number} (see ulimit -u)");
             command.spawn().with_context(context)

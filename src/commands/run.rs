@@ -1,6 +1,7 @@
 use super::networked::NodesArgs;
 use super::session::SessionArgs;
-use crate::{Exit, child, logging};
+use crate::context::Context;
+use crate::{Exit, child};
 use slotmesh_node::Config;
 use slotmesh_proto::wire::Key;
 use std::time::Duration;
@@ -16,7 +17,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
+    pub fn run(self, context: &Context<'_>) -> anyhow::Result<Exit> {
         let mut options = self.nodes.options()?;
         // Nobody else is meant to join, so the machine's other users are kept out too.
         if options.key.is_none() && self.nodes.listen.is_none() && options.interface.is_none() {
@@ -25,7 +26,7 @@ impl Args {
                 .map_err(|error| anyhow::anyhow!("cannot draw a key: {error}"))?;
             options.key = Some(Key::derive(&secret));
         }
-        let (launch, interface) = (child::launcher(logging)?, options.interface);
+        let (launch, interface) = (child::launcher(context.logging)?, options.interface);
         options.launcher = Some(Box::new(move |door| {
             let mut config = Config::new(door.address.to_string());
             (config.key, config.run) = (Some(door.key.clone()), Some(door.run));
@@ -33,6 +34,6 @@ impl Args {
             (config.interface, config.wait, config.patience) = (interface, Duration::MAX, None);
             launch(config)
         }));
-        self.nodes.run(&self.session, options, logging)
+        self.nodes.run(&self.session, options, context)
     }
 }

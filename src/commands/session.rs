@@ -1,9 +1,10 @@
 //! What `run`, `sim` and `coordinator` share: all but the engine.
 
+use crate::context::Context;
 use crate::options::{self, NetworkOptions, RunOptions};
 use crate::progress::Progress;
 use crate::watch::WatchOptions;
-use crate::{Exit, logging, signals, summary};
+use crate::{Exit, signals, summary};
 use slotmesh_coordinator::engine::{Engine, Sim};
 use slotmesh_coordinator::memory::{self, Workload};
 use slotmesh_coordinator::output::Folder;
@@ -47,9 +48,9 @@ pub struct Start<'a> {
 
 impl SessionArgs {
     /// Runs the stations in this process.
-    pub fn simulate(&self, logging: &logging::Options) -> anyhow::Result<Exit> {
+    pub fn simulate(&self, context: &Context<'_>) -> anyhow::Result<Exit> {
         let decided = Arc::<AtomicUsize>::default();
-        self.run_as(Workload::Simulation, Some(decided.clone()), logging, |start| {
+        self.run_as(Workload::Simulation, Some(decided.clone()), context, |start| {
             if start.plan.scenario().cycle_time.is_some() {
                 tracing::info!("note: sim has no clock, so the cycle time is not used");
             }
@@ -60,22 +61,22 @@ impl SessionArgs {
     /// Runs them on an engine that has them in other processes.
     pub fn run<E: Engine>(
         &self,
-        logging: &logging::Options,
+        context: &Context<'_>,
         engine: impl FnOnce(Start<'_>) -> anyhow::Result<E>,
     ) -> anyhow::Result<Exit> {
-        self.run_as(Workload::Coordination, None, logging, engine)
+        self.run_as(Workload::Coordination, None, context, engine)
     }
 
     fn run_as<E: Engine>(
         &self,
         workload: Workload,
         decided: Option<Arc<AtomicUsize>>,
-        logging: &logging::Options,
+        context: &Context<'_>,
         engine: impl FnOnce(Start<'_>) -> anyhow::Result<E>,
     ) -> anyhow::Result<Exit> {
         signals::listen()?;
-        let mut progress = Progress::new(logging.shows_progress());
-        let mut scenario = self.network.scenario(self.input.as_deref())?;
+        let mut progress = Progress::new(context.logging.shows_progress());
+        let mut scenario = self.network.scenario(self.input.as_deref(), context.protocols)?;
         self.run.apply(&mut scenario)?;
         if self.run.cycles.is_none() && !self.network.sets("cycles") {
             self.watch.lift_limit(&mut scenario);
@@ -91,7 +92,7 @@ impl SessionArgs {
         folder.as_mut().filter(|_| self.trace).map(Folder::trace).transpose()?;
         let mut controls = Controls::default();
         signals::raise_on_interrupt(controls.remote().interrupt_flag())?;
-        let mut watchers = self.watch.start(plan.scenario(), &mut controls, logging)?;
+        let mut watchers = self.watch.start(plan.scenario(), &mut controls, context.logging)?;
         let capture = watchers.captures();
         progress.first_cycle(plan.graph(), decided);
         let mut engine = engine(Start { plan: &plan, controls: &mut controls, capture })?;

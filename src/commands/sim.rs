@@ -1,5 +1,6 @@
 use super::session::SessionArgs;
-use crate::{Exit, logging};
+use crate::Exit;
+use crate::context::Context;
 
 /// Run a network in memory, with the same result as `run`
 #[derive(clap::Args)]
@@ -12,7 +13,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
-        self.session.simulate(logging)
+    pub fn run(self, context: &Context<'_>) -> anyhow::Result<Exit> {
+        self.session.simulate(context)
     }
 }

@@ -1,9 +1,10 @@
+use crate::context::Context;
 use crate::options::{NetworkOptions, RunOptions};
-use crate::{Exit, logging, progress, summary::row};
+use crate::{Exit, progress, summary::row};
 use slotmesh_coordinator::name::printable;
 use slotmesh_coordinator::scenario::Scenario;
 use slotmesh_coordinator::sweep::{Baseline, Digest, Report, Sweep};
-use slotmesh_proto::Count;
+use slotmesh_proto::{Count, Protocols};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -49,10 +50,12 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, logging: &logging::Options) -> anyhow::Result<Exit> {
+    pub fn run(self, context: &Context<'_>) -> anyhow::Result<Exit> {
         crate::signals::listen()?;
-        let reading = progress::activity(logging.shows_progress(), "reading the input of each run");
-        let job = self.sweep()?.check(self.jobs.map(|jobs| jobs.get() as usize))?;
+        let reading =
+            progress::activity(context.logging.shows_progress(), "reading the input of each run");
+        let job =
+            self.sweep(context.protocols)?.check(self.jobs.map(|jobs| jobs.get() as usize))?;
         drop(reading);
         if !job.notes().is_empty() {
             tracing::info!("note: {}", job.notes().join("; "));
@@ -61,7 +64,7 @@ impl Args {
         crate::signals::raise_on_interrupt(&stop)?;
         let folder = self.folder();
         let template = "[{bar:30}] {pos} of {len} runs, {elapsed} gone, about {eta} left";
-        let bar = progress::bar(logging.shows_progress(), job.runs() as u64, template);
+        let bar = progress::bar(context.logging.shows_progress(), job.runs() as u64, template);
         let mut begun = false;
         let report = job.run(&folder, &stop, |done| {
             bar.set_position(done as u64);
@@ -79,9 +82,10 @@ impl Args {
         Ok(Exit::Success)
     }
 
-    fn sweep(&self) -> anyhow::Result<Sweep> {
-        let built_in = || Ok(Sweep::new(Scenario::built_in()));
-        let mut sweep = self.input.as_deref().map_or_else(built_in, Sweep::open)?;
+    fn sweep(&self, protocols: &Protocols) -> anyhow::Result<Sweep> {
+        let built_in = || Ok(Sweep::new(Scenario::built_in().with_protocols(protocols)));
+        let mut sweep =
+            self.input.as_deref().map_or_else(built_in, |it| Sweep::open_with(it, protocols))?;
         self.network.apply(&mut sweep.scenario)?;
         self.run.apply(&mut sweep.scenario)?;
         self.vary.iter().try_for_each(|assignment| sweep.vary(assignment))?;

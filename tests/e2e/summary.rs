@@ -69,3 +69,18 @@ fn the_capture_is_among_the_files() {
         assert!(files.contains("air.pcapng") && !files.contains("none"), "{files}");
     }
 }
+
+#[test]
+fn a_link_that_keeps_a_collision_from_ending_is_named() {
+    let desk = Desk::new();
+    let events = "[{ cycle = 1, one_way_up = ['a', 'c'] }, { cycle = 1, one_way_up = ['b', 'c'] }]";
+    desk.write("it.toml", format!("topology.links = [['a', 'b'], ['c', 'd']]\nevents = {events}"));
+    let summary = desk.run("sim it.toml").expect(3).stdout;
+    assert!(summary.contains("to `c` is one-way"), "{summary}");
+}
+
+#[test]
+fn a_memory_that_is_too_short_gets_a_warning() {
+    let line = "sim --set protocol.memory=16 --delay 20 --dry-run";
+    Desk::new().run(line).expect(0).says(&["warning: memory = 16 is too short", "\"auto\""]);
+}

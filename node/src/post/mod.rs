@@ -3,11 +3,11 @@
 mod hearing;
 mod timed;
 
-use crate::Error;
 use crate::air::Air;
 use crate::line::Line;
 use crate::loss::Silence;
 use crate::window::Window;
+use crate::{Config, Error};
 use slotmesh_proto::wire::{Envelope, Packet, Returns, Seat};
 use slotmesh_proto::{Carried, Cycle, Rig, StationId, Step};
 use std::sync::Arc;
@@ -56,15 +56,23 @@ pub struct Post {
 }
 
 impl Post {
-    pub fn new(seat: Box<Seat>, line: &Line, ttl: Option<u8>) -> Result<Self, Error> {
-        let settings = Arc::new(seat.setup.settings.clone());
+    pub fn new(seat: Box<Seat>, line: &Line, config: &Config) -> Result<Self, Error> {
+        let mut settings = seat.setup.settings.clone();
+        let factory = config.protocols.prepare(&mut settings).map_err(Error::Protocol)?;
+        let settings = Arc::new(settings);
         let mut post = Self {
-            air: Air::new(&seat, line, ttl)?,
+            air: Air::new(&seat, line, config.ttl)?,
             id: seat.id,
             period: seat.setup.period,
             revision: 0,
             pending: None,
-            rig: Rig::new(seat.id, settings, seat.setup.seed, seat.assignment.clone()),
+            rig: Rig::with_factory(
+                &factory,
+                seat.id,
+                settings,
+                seat.setup.seed,
+                seat.assignment.clone(),
+            ),
             before: [None, None],
             slowest: 0,
             wary: WARY_CYCLES,

@@ -13,7 +13,7 @@ use crate::name::printable;
 use crate::session::Command;
 use slotmesh_proto::wire::{Envelope, Packet, Reject, Returns};
 use std::sync::atomic::Ordering;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 /// The most datagrams read before the clock is looked at.
 const BATCH: usize = 256;
@@ -130,12 +130,7 @@ impl Net {
                 }
             }
             Packet::Tap { to, datagram } if self.setup.tap => {
-                self.captured.push(Captured {
-                    time: SystemTime::now(),
-                    from: from.remote,
-                    to,
-                    datagram,
-                });
+                self.captured.push(Captured::now(from.remote, to, datagram));
             }
             _ => {}
         }

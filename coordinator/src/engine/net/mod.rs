@@ -130,10 +130,10 @@ impl Net {
             machine::check(plan.graph(), options.transport, port.receive_buffer())?;
         }
         let mut setup = Setup::default();
-        (setup.seed, setup.settings) = (plan.world.seed(), plan.world.settings().clone());
+        (setup.seed, setup.settings) = (plan.world().seed(), plan.world().settings().clone());
         (setup.transport, setup.port, setup.ttl) =
             (options.transport, port.group_port(), options.ttl);
-        setup.period = plan.scenario.cycle_time.map(|period| period.get());
+        setup.period = plan.scenario().cycle_time.map(|period| period.get());
         setup.tap = options.capture;
         Ok(Self {
             children: options.launcher.take().map(|launcher| Children::new(launcher, port.door())),
@@ -180,7 +180,7 @@ impl Net {
 impl Engine for Net {
     fn cycle(&mut self, call: Call<'_>, reports: &mut [Option<Report>]) -> Result<Turn, Error> {
         self.desk.deliver(&mut self.port, false);
-        self.names = call.world.graph().names.clone();
+        self.names = call.world.graph().shared_names();
         self.reports.clear();
         self.reports.resize(reports.len(), None);
         let mut turn = self.reseat(call)?;

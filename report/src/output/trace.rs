@@ -1,0 +1,67 @@
+//! What `--trace` adds to the folder: each station and each collision in each cycle.
+
+use super::folder::Table;
+use super::names;
+use super::staging::Staging;
+use super::text_cell;
+use slotmesh_sim::error::Error;
+use slotmesh_sim::session::RunState;
+use std::io;
+use std::path::Path;
+
+/// The name and the header of each file.
+const COLLISIONS: (&str, &str) = (names::COLLISIONS, "cycle,sender,spoiler,receiver,cause");
+const STATES: (&str, &str) = (
+    names::STATES,
+    "cycle,station,channel,resolution,slot,extra_slots,share,delivered,received,half_duplex,\
+     hidden_terminal,unknown,paper_bits,wire_bytes",
+);
+
+#[derive(Debug)]
+pub(super) struct Trace {
+    collisions: Table,
+    states: Table,
+}
+
+impl Trace {
+    pub fn new(folder: &Path) -> Result<Self, Error> {
+        let table = |(name, header): (&'static str, &str)| {
+            let mut table = Table::new(folder, name).map_err(Error::io(format!("write {name}")))?;
+            table.push(&header.split(',').collect::<Vec<_>>()).map(|()| table)
+        };
+        Ok(Self { collisions: table(COLLISIONS)?, states: table(STATES)? })
+    }
+
+    pub fn push(&mut self, run_state: &RunState<'_>) -> Result<(), Error> {
+        let (cycle, judge) = (run_state.record().cycle, run_state.judge());
+        let id = |station| text_cell(judge.graph().name(station).as_str());
+        for it in judge.collisions() {
+            self.collisions.push(&(
+                cycle,
+                id(it.sender),
+                id(it.spoiler),
+                id(it.receiver),
+                it.cause,
+            ))?;
+        }
+        for it in run_state.stations() {
+            let first = it.slots.guaranteed();
+            let (channel, slot) = (first.map(|state| state.channel), first.map(|state| state.slot));
+            let extra = it.slots.iter().skip(1).map(|s| format!("{}:{}", s.channel.0, s.slot));
+            self.states.push(&(
+                (cycle, text_cell(it.id.as_str())),
+                (channel, slot.map(|slot| slot.resolution()), slot),
+                extra.collect::<Vec<_>>().join(" "),
+                (it.share, it.delivered, it.received),
+                [it.half_duplex, it.hidden_terminal, it.unknown].map(u8::from),
+                (it.paper_bits, it.wire_bytes),
+            ))?;
+        }
+        Ok(())
+    }
+
+    pub fn stage(self, staging: &mut Staging) -> io::Result<()> {
+        self.collisions.stage(staging)?;
+        self.states.stage(staging)
+    }
+}

@@ -1,0 +1,97 @@
+//! What carries messages between stations: here memory, and in the coordinator crate UDP.
+
+mod sim;
+
+pub use sim::Sim;
+#[doc(hidden)]
+pub use {CycleOutcome as Turn, CycleRequest as Call};
+
+use crate::error::Error;
+use crate::outcome::FaultKind;
+use crate::world::World;
+use slotmesh_proto::wire::Counters;
+use slotmesh_proto::{Cycle, Report};
+use std::net::SocketAddrV4;
+use std::time::{Duration, SystemTime};
+
+/// One cycle, as the session asks for it.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct CycleRequest<'a> {
+    /// Its number.
+    pub cycle: Cycle,
+    /// The network during it.
+    pub world: &'a World,
+    /// The stations that joined, left or have a new assignment since the last call.
+    pub touched: &'a [u32],
+    /// The result will describe this cycle, so even the real-time clock waits for its reports.
+    pub last: bool,
+}
+
+/// How a cycle ended on an engine.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CycleOutcome {
+    /// Every station has taken it.
+    Done,
+    /// These stations are gone. The session lets them leave, and asks for the same cycle again.
+    Lost(Vec<(u32, FaultKind)>),
+    /// A signal came first.
+    Interrupted,
+}
+
+/// A datagram that a station sent.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Captured {
+    /// When it was sent.
+    pub time: SystemTime,
+    /// Its source.
+    pub from: SocketAddrV4,
+    /// Its destination.
+    pub to: SocketAddrV4,
+    /// Its payload.
+    pub datagram: Vec<u8>,
+}
+
+impl Captured {
+    /// A datagram that was sent just now.
+    pub fn now(from: SocketAddrV4, to: SocketAddrV4, datagram: Vec<u8>) -> Self {
+        Self { time: SystemTime::now(), from, to, datagram }
+    }
+}
+
+/// Takes the stations through the cycles of a session.
+pub trait Engine {
+    /// Runs one cycle. `reports` has a place for each station, left None where none came.
+    fn cycle(
+        &mut self,
+        call: CycleRequest<'_>,
+        reports: &mut [Option<Report>],
+    ) -> Result<CycleOutcome, Error>;
+
+    /// What became of all messages so far.
+    fn tally(&self) -> Counters;
+
+    /// The datagrams since the last call, if the engine was asked to capture them.
+    fn captured(&mut self) -> Vec<Captured>;
+
+    /// Lets `time` pass between cycles. It may return early.
+    fn idle(&mut self, time: Duration) -> Result<(), Error> {
+        std::thread::sleep(time);
+        Ok(())
+    }
+
+    /// Lost stations for which a process has come, each named once.
+    fn returned(&mut self) -> Vec<u32> {
+        Vec::new()
+    }
+
+    /// The most stations that it can run just now.
+    fn capacity(&self) -> usize {
+        usize::MAX
+    }
+
+    /// The run is over, for the given reason if it failed.
+    fn finish(&mut self, _failure: Option<&str>) {}
+}

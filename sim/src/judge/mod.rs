@@ -1,0 +1,212 @@
+//! Ground truth: collisions and throughput from the stations' states and the true graph.
+
+mod reception;
+
+use crate::graph::Graph;
+use reception::{Receiver, Verdict};
+use serde::{Deserialize, Serialize};
+use slotmesh_proto::{Holding, Slot, State};
+use slotmesh_topology::parallel;
+use std::sync::Arc;
+
+/// Why a reception is spoilt.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Cause {
+    /// The receiver itself is sending.
+    HalfDuplex,
+    /// A second station that the receiver hears is sending on the same channel, or, if the receiver
+    /// has one tuner, is sending to it on any.
+    HiddenTerminal,
+}
+
+/// `spoiler` keeps `receiver` from receiving `sender`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Collision<Id = u32> {
+    /// The station that is not received.
+    pub sender: Id,
+    /// The station that is in the way.
+    pub spoiler: Id,
+    /// Where it happens.
+    pub receiver: Id,
+    /// How.
+    pub cause: Cause,
+}
+
+impl Collision {
+    /// The same with each station's number turned into an `Id`.
+    pub(crate) fn map<Id>(self, id: impl Fn(u32) -> Id) -> Collision<Id> {
+        let Self { sender, spoiler, receiver, cause } = self;
+        Collision { sender: id(sender), spoiler: id(spoiler), receiver: id(receiver), cause }
+    }
+}
+
+/// Looks again only at the receivers that a change can reach.
+#[derive(Debug)]
+pub struct Judge {
+    graph: Arc<Graph>,
+    holdings: Vec<Holding>,
+    verdicts: Vec<Verdict>,
+    /// For each station and cause: the receivers at which it is party to a collision.
+    collision_counts: Vec<[u32; 2]>,
+    colliding: usize,
+    by_cause: [usize; 2],
+    /// In [`Slot::UNITS`].
+    received: u64,
+}
+
+impl Judge {
+    /// `holdings` go with the graph's names. Those that are missing count as empty.
+    pub fn new(graph: Arc<Graph>, holdings: Vec<Holding>) -> Self {
+        let mut judge = Self {
+            graph: Arc::new(Graph::new(Vec::new(), &[])),
+            holdings,
+            verdicts: Vec::new(),
+            collision_counts: Vec::new(),
+            colliding: 0,
+            by_cause: [0; 2],
+            received: 0,
+        };
+        judge.update(&graph, Vec::new());
+        judge
+    }
+
+    /// Takes a graph, which may be the same, and the holdings that have changed.
+    pub fn update(&mut self, graph: &Arc<Graph>, changed: Vec<(u32, Holding)>) {
+        let rewired = !Arc::ptr_eq(graph, &self.graph);
+        if !rewired && changed.is_empty() {
+            return;
+        }
+        let count = graph.names().len();
+        self.graph = graph.clone();
+        self.holdings.resize(count, Holding::default());
+        self.verdicts.resize_with(count, Verdict::default);
+        self.collision_counts.resize(count, [0; 2]);
+
+        let all = rewired || changed.len() > count / 8;
+        let mut due: Vec<u32> = if all { (0..count as u32).collect() } else { Vec::new() };
+        let mut former = Vec::with_capacity(changed.len());
+        for (station, holding) in changed {
+            former.push(std::mem::replace(&mut self.holdings[station as usize], holding));
+            if !all {
+                due.extend(graph.heard_by(station).iter().chain([&station]));
+            }
+        }
+        parallel::free(former);
+        due.sort_unstable();
+        due.dedup();
+        let verdicts = parallel::map_with(due.len(), Receiver::default, |rule, at| {
+            rule.listen(graph, &self.holdings, due[at], |_, _| {})
+        });
+        for (receiver, verdict) in due.into_iter().zip(verdicts) {
+            self.replace(receiver, verdict);
+        }
+    }
+
+    fn replace(&mut self, receiver: u32, verdict: Verdict) {
+        let old = std::mem::take(&mut self.verdicts[receiver as usize]);
+        self.received = self.received + u64::from(verdict.received) - u64::from(old.received);
+        if old.parties != verdict.parties {
+            for (parties, change) in [(&verdict.parties, 1), (&old.parties, -1)] {
+                for &(station, cause) in parties {
+                    let collision_counts = &mut self.collision_counts[station as usize];
+                    let (before, at) = (*collision_counts, cause as usize);
+                    collision_counts[at] = collision_counts[at].wrapping_add_signed(change);
+                    self.by_cause[at] += usize::from(collision_counts[at] > 0);
+                    self.by_cause[at] -= usize::from(before[at] > 0);
+                    self.colliding += usize::from(*collision_counts != [0; 2]);
+                    self.colliding -= usize::from(before != [0; 2]);
+                }
+            }
+        }
+        self.verdicts[receiver as usize] = verdict;
+    }
+
+    /// The network that was last judged.
+    pub fn graph(&self) -> &Arc<Graph> {
+        &self.graph
+    }
+
+    /// One for each of the graph's names.
+    pub fn holdings(&self) -> &[Holding] {
+        &self.holdings
+    }
+
+    /// The stations that spoil a reception or have one spoilt, counted.
+    pub fn colliding(&self) -> usize {
+        self.colliding
+    }
+
+    /// A station may count under both causes.
+    pub fn colliding_by(&self, cause: Cause) -> usize {
+        self.by_cause[cause as usize]
+    }
+
+    /// Whether `station` spoils a reception or has one spoilt.
+    pub fn collides(&self, station: u32) -> bool {
+        self.collision_counts[station as usize] != [0; 2]
+    }
+
+    /// The same for one cause.
+    pub fn collides_by(&self, station: u32, cause: Cause) -> bool {
+        self.collision_counts[station as usize][cause as usize] > 0
+    }
+
+    /// Time spent receiving, summed over channels and averaged over the stations present.
+    pub fn throughput(&self) -> f64 {
+        self.received as f64 / f64::from(Slot::UNITS) / self.graph.station_count().max(1) as f64
+    }
+
+    /// The part of the cycle in which `station` receives, summed over channels.
+    pub fn received(&self, station: u32) -> f64 {
+        f64::from(self.verdicts[station as usize].received) / f64::from(Slot::UNITS)
+    }
+
+    /// For each station: the part of the cycle in which it is received, summed over its receivers.
+    pub fn delivered(&self) -> Vec<f64> {
+        parallel::map_with(self.holdings.len(), Receiver::default, |rule, station| {
+            let receivers = self.graph.receivers(station as u32);
+            if self.collision_counts[station] == [0; 2] {
+                return self.holdings[station].share() * receivers.len() as f64;
+            }
+            let mut units = 0;
+            for &receiver in receivers {
+                rule.listen(&self.graph, &self.holdings, receiver, |sender, time| {
+                    units += if sender as usize == station { u64::from(time) } else { 0 };
+                });
+            }
+            units as f64 / f64::from(Slot::UNITS)
+        })
+    }
+
+    /// Who collides with whom and where, receiver by receiver. Two senders that spoil each other at
+    /// one receiver are listed once.
+    pub fn collisions(&self) -> impl Iterator<Item = Collision> {
+        (0..self.verdicts.len() as u32).flat_map(|receiver| self.collisions_at(receiver))
+    }
+
+    /// Those at one receiver.
+    pub fn collisions_at(&self, receiver: u32) -> impl Iterator<Item = Collision> {
+        let parties = &self.verdicts[receiver as usize].parties;
+        let wanted = move |station| self.graph.sends_to(station, receiver);
+        let one_tuner = self.graph.has_one_tuner();
+        let senders = parties.iter().filter(move |&&(station, _)| wanted(station));
+        senders.flat_map(move |&(sender, cause)| {
+            let spoils = move |spoiler: u32| {
+                let meet = |a: &State| {
+                    self.holdings[spoiler as usize].iter().any(|b| match cause {
+                        Cause::HiddenTerminal if !(one_tuner && wanted(spoiler)) => b.overlaps(*a),
+                        _ => b.slot.overlaps(a.slot),
+                    })
+                };
+                let eligible = match cause {
+                    Cause::HalfDuplex => spoiler == receiver,
+                    Cause::HiddenTerminal => spoiler > sender || !wanted(spoiler),
+                };
+                eligible && self.holdings[sender as usize].iter().any(meet)
+            };
+            let spoilers = parties.iter().filter(move |&&(at, why)| why == cause && spoils(at));
+            spoilers.map(move |&(spoiler, _)| Collision { sender, spoiler, receiver, cause })
+        })
+    }
+}

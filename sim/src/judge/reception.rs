@@ -1,0 +1,154 @@
+//! The reception rule at one receiver: v receives from u during an instant when v is in D(u), v is
+//! not sending on any channel, and no other station that v hears sends on u's channel. With one
+//! tuner, no other station may send to v at that instant on any channel.
+
+use super::Cause;
+use crate::graph::Graph;
+use slotmesh_proto::Holding;
+use std::cmp::Reverse;
+use std::ops::Range;
+
+#[derive(Debug, Default)]
+pub(super) struct Verdict {
+    /// In the units of a slot's span, summed over channels.
+    pub received: u32,
+    /// The stations that spoil a reception here or have one spoilt, in order.
+    pub parties: Vec<(u32, Cause)>,
+}
+
+/// One slot of one station, as the receiver hears it.
+struct Signal {
+    /// Channel, start and resolution. In this order a slot that overlaps an earlier one on its
+    /// channel lies inside it.
+    order: u32,
+    span: Range<u32>,
+    sender: u32,
+    wanted: bool,
+}
+
+/// Sorted stretches of the cycle that do not overlap.
+#[derive(Default)]
+struct Times(Vec<Range<u32>>);
+
+impl Times {
+    /// Stretches must come in order of their start.
+    fn add(&mut self, span: &Range<u32>) {
+        match self.0.last_mut() {
+            Some(last) if span.start <= last.end => last.end = last.end.max(span.end),
+            _ => self.0.push(span.clone()),
+        }
+    }
+
+    fn refill<'a>(&mut self, spans: impl Iterator<Item = &'a Range<u32>>) {
+        self.0.clear();
+        spans.for_each(|span| self.add(span));
+    }
+
+    /// Where two or more of `spans` overlap. Each must lie inside any earlier one that it meets.
+    fn refill_with_overlaps<'a>(&mut self, spans: impl Iterator<Item = &'a Range<u32>>) {
+        let mut covered = 0;
+        self.refill(spans.filter(|span| {
+            let nested = span.start < covered;
+            covered = covered.max(span.end);
+            nested
+        }));
+    }
+
+    /// How much of `span` they cover.
+    fn cover(&self, span: &Range<u32>) -> u32 {
+        let from = self.0.partition_point(|time| time.end <= span.start);
+        let inside = self.0[from..].iter().take_while(|time| time.start < span.end);
+        inside.map(|time| time.end.min(span.end) - time.start.max(span.start)).sum()
+    }
+}
+
+/// Buffers that last from receiver to receiver.
+#[derive(Default)]
+pub(super) struct Receiver {
+    signals: Vec<Signal>,
+    spans: Vec<Range<u32>>,
+    sending: Times,
+    /// On one channel: where two or more are heard, and where a wanted one is.
+    crowded: Times,
+    wanted: Times,
+    /// With one tuner: where two or more send to it, on any channels.
+    contested: Times,
+    /// Crowded, contested or sending.
+    deaf: Times,
+}
+
+impl Receiver {
+    /// Calls `credit` with each sender and a time for which it is received.
+    pub fn listen(
+        &mut self,
+        graph: &Graph,
+        holdings: &[Holding],
+        receiver: u32,
+        mut credit: impl FnMut(u32, u32),
+    ) -> Verdict {
+        self.tune_in(graph, holdings, receiver);
+        let mut verdict = Verdict::default();
+        for channel in self.signals.chunk_by(|a, b| a.order >> 24 == b.order >> 24) {
+            self.crowded.refill_with_overlaps(channel.iter().map(|signal| &signal.span));
+            let mut deaf = &self.sending;
+            if !(self.crowded.0.is_empty() && self.contested.0.is_empty()) {
+                self.wanted.refill(channel.iter().filter(|s| s.wanted).map(|signal| &signal.span));
+                self.spans.clear();
+                self.spans.extend(self.crowded.0.iter().chain(&self.sending.0).cloned());
+                self.spans.extend_from_slice(&self.contested.0);
+                self.spans.sort_unstable_by_key(|span| span.start);
+                self.deaf.refill(self.spans.iter());
+                deaf = &self.deaf;
+            }
+            for &Signal { ref span, sender, wanted, .. } in channel {
+                let crowded =
+                    self.crowded.cover(span) > 0 && (wanted || self.wanted.cover(span) > 0);
+                if crowded || (wanted && self.contested.cover(span) > 0) {
+                    verdict.parties.push((sender, Cause::HiddenTerminal));
+                }
+                if wanted {
+                    let lost = deaf.cover(span);
+                    if lost > 0 && self.sending.cover(span) > 0 {
+                        verdict
+                            .parties
+                            .extend([sender, receiver].map(|at| (at, Cause::HalfDuplex)));
+                    }
+                    verdict.received += span.end - span.start - lost;
+                    credit(sender, span.end - span.start - lost);
+                }
+            }
+        }
+        verdict.parties.sort_unstable();
+        verdict.parties.dedup();
+        verdict
+    }
+
+    fn tune_in(&mut self, graph: &Graph, holdings: &[Holding], receiver: u32) {
+        self.spans.clear();
+        if graph.sends(receiver) {
+            self.spans.extend(holdings[receiver as usize].iter().map(|state| state.slot.span()));
+        }
+        self.spans.sort_unstable_by_key(|span| span.start);
+        self.sending.refill(self.spans.iter());
+
+        self.signals.clear();
+        let heard = graph.hears(receiver);
+        let all_wanted = !graph.is_multicast() && heard.len() == graph.peers(receiver).len();
+        for &sender in heard.iter().filter(|&&sender| all_wanted || graph.sends(sender)) {
+            let wanted = all_wanted || graph.sends_to(sender, receiver);
+            self.signals.extend(holdings[sender as usize].iter().map(|state| {
+                let (span, bits) = (state.slot.span(), state.slot.resolution().bits());
+                let order = u32::from(state.channel.0) << 24 | span.start << 8 | bits;
+                Signal { order, span, sender, wanted }
+            }));
+        }
+        self.signals.sort_unstable_by_key(|signal| signal.order);
+
+        self.spans.clear();
+        if graph.has_one_tuner() {
+            self.spans.extend(self.signals.iter().filter(|it| it.wanted).map(|it| it.span.clone()));
+            self.spans.sort_unstable_by_key(|span| (span.start, Reverse(span.end)));
+        }
+        self.contested.refill_with_overlaps(self.spans.iter());
+    }
+}

@@ -1,0 +1,276 @@
+//! `result.json`: the last cycle of a run. Later releases add fields and keep the old ones.
+
+use crate::analysis::aloha::Aloha;
+use crate::error::InputError;
+use crate::judge::Collision;
+use crate::record::Recovery;
+use serde::{Deserialize, Serialize};
+use slotmesh_proto::wire::Counters;
+use slotmesh_proto::{Bounds, Holding, Protocol};
+use slotmesh_topology::name::Name;
+use slotmesh_topology::text;
+use slotmesh_topology::{Point, Space, limits};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+/// The newest result format that this release reads, and the one it writes.
+pub const FORMAT: u32 = 1;
+/// The most collisions, changes or faults that a result lists.
+pub const LISTED: usize = 10_000;
+
+/// The result of a run. `docs/results.md` describes its file.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// That of the file: [`FORMAT`].
+    pub format: u32,
+    /// That of the run.
+    pub seed: u64,
+    /// The protocol that the stations followed.
+    pub protocol: Protocol,
+    /// The paper's K.
+    pub channels: u32,
+    /// Whether a radio listens on one channel at a time.
+    pub one_tuner: bool,
+    /// How many were run.
+    pub cycles: u32,
+    /// Why there were no more.
+    pub ending: Ending,
+    /// The first cycle from which nothing collides to the end.
+    pub converged_at: Option<u32>,
+    /// The paper's: the first cycle from which no state changes to the end.
+    pub convergence_time: u32,
+    /// The paper's: the stations that do not collide, in percent.
+    pub convergence_percentage: f64,
+    /// Stations.
+    pub colliding: usize,
+    /// Those of them that collide by half duplex.
+    pub half_duplex: usize,
+    /// Those that collide as or with a hidden terminal.
+    pub hidden_terminal: usize,
+    /// Stations whose last report is missing.
+    pub unknown: usize,
+    /// In the last cycle: the part of it in which a station receives, averaged over all stations.
+    pub throughput: f64,
+    /// Over all cycles. It is the figure to take for ALOHA.
+    pub mean_throughput: f64,
+    /// The theorems' least and most.
+    pub throughput_bounds: [f64; 2],
+    /// The best slotted ALOHA on the same graph, in closed form.
+    pub aloha: Aloha,
+    /// Jain's index and the geometric mean of the shares of the stations that send.
+    pub fairness: f64,
+    /// Of those shares.
+    pub geometric_mean_share: f64,
+    /// Control overhead for each station and cycle, as the paper counts it and as UDP payload.
+    pub paper_bits: f64,
+    /// The overhead as UDP payload.
+    pub wire_bytes: f64,
+    /// What became of the control messages.
+    pub messages: Counters,
+    /// A hash of every station's state in every cycle.
+    pub fingerprint: String,
+    /// The stations present at the end.
+    pub station_count: usize,
+    /// Their links that work both ways.
+    pub link_count: usize,
+    /// What the positions are in.
+    pub space: Space,
+    /// In the last cycle, up to [`LISTED`].
+    pub collisions: Vec<Collision<Name>>,
+    /// The links that keep stations from learning of those collisions.
+    pub bad_links: Vec<BadLink>,
+    /// How the network took each change, up to [`LISTED`].
+    pub changes: Vec<Recovery>,
+    /// What befell the stations' processes, up to [`LISTED`].
+    pub faults: Vec<Fault>,
+    /// Stations that have left, or have yet to enter.
+    pub absent: Vec<Name>,
+    /// Those present at the end.
+    pub stations: Vec<StationOutcome>,
+}
+
+/// One station in the last cycle.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StationOutcome {
+    /// As its user wrote it.
+    pub id: Name,
+    /// Those that it hears and that hear it.
+    #[serde(default)]
+    pub peers: Vec<Name>,
+    /// Those that it sends to.
+    #[serde(default)]
+    pub receivers: Vec<Name>,
+    /// Stations that it hears but that do not hear it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub overhears: Vec<Name>,
+    /// The guaranteed one comes first.
+    pub slots: Holding,
+    /// Where it is, if that is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub position: Option<Point>,
+    /// On its resolution.
+    #[serde(default)]
+    pub bounds: Bounds,
+    /// The parts of the cycle in which it sends, is received (summed over receivers) and receives.
+    #[serde(default)]
+    pub share: f64,
+    /// The part in which it is received.
+    #[serde(default)]
+    pub delivered: f64,
+    /// The part in which it receives.
+    #[serde(default)]
+    pub received: f64,
+    /// Whether it collides by half duplex.
+    #[serde(default)]
+    pub half_duplex: bool,
+    /// Whether it collides as or with a hidden terminal.
+    #[serde(default)]
+    pub hidden_terminal: bool,
+    /// Its last report is missing, so `slots` are the last known.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unknown: bool,
+    /// Control overhead in the last cycle.
+    #[serde(default)]
+    pub paper_bits: u32,
+    /// The same as UDP payload.
+    #[serde(default)]
+    pub wire_bytes: u32,
+}
+
+/// A link over which `to` is disturbed by `from`, and word of it does not travel.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BadLink {
+    /// The sender.
+    pub from: Name,
+    /// The station that hears it.
+    pub to: Name,
+    /// What is wrong with it.
+    pub kind: BadLinkKind,
+}
+
+/// What is wrong with a [`BadLink`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum BadLinkKind {
+    /// `from` does not hear `to`.
+    OneWay,
+    /// It loses every control message.
+    TotalLoss,
+}
+
+/// Why the run ended.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Ending {
+    /// It has not.
+    #[default]
+    Running,
+    /// Nothing collides, and nothing will change.
+    Settled,
+    /// It reached the scenario's `cycles`.
+    CycleLimit,
+    /// By `ctl` or the dashboard.
+    Stopped,
+    /// By a signal.
+    Interrupted,
+    /// By an error.
+    Failed,
+}
+
+/// Something that befell a station's process.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Fault {
+    /// The first cycle for which it counts.
+    pub cycle: u32,
+    /// Whose process it was.
+    pub station: Name,
+    /// What happened.
+    pub kind: FaultKind,
+}
+
+/// What can befall a station's process.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// Its process ended.
+    Exited,
+    /// It stopped answering.
+    Unresponsive,
+    /// A process took it up again.
+    Rejoined,
+}
+
+impl Outcome {
+    /// Whether the run did its job: no collision is left or hidden, or the protocol is ALOHA.
+    pub fn succeeded(&self) -> bool {
+        !self.protocol.schedules() || self.colliding + self.unknown == 0
+    }
+
+    /// As `result.json` has it.
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        write(self, self.stations.len(), out)
+    }
+
+    /// Reads a `result.json`, or the one in a folder.
+    pub fn open(path: &Path) -> Result<Self, InputError> {
+        read(path)
+    }
+}
+
+/// Indented, unless the network is so large that nobody will read it by eye.
+pub(crate) fn write(
+    result: &impl Serialize,
+    stations: usize,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    if stations <= LISTED {
+        serde_json::to_writer_pretty(&mut out, result)?;
+    } else {
+        serde_json::to_writer(&mut out, result)?;
+    }
+    writeln!(out)?;
+    out.flush()
+}
+
+/// The part of a result that `T` takes, once its format is known to be right.
+pub(crate) fn read<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, InputError> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format: u32,
+        #[serde(rename = "stations")]
+        _stations: Option<serde::de::IgnoredAny>,
+    }
+
+    let path = if path.is_dir() { path.join("result.json") } else { path.to_owned() };
+    // The result of a large run is beyond the limit for files from elsewhere.
+    let large = path.metadata().is_ok_and(|file| file.len() > limits::FILE_BYTES as u64);
+    let json = match large {
+        true => std::fs::read_to_string(&path)
+            .map_err(|error| InputError::new(format!("cannot read it: {error}")).in_file(&path))?,
+        false => text::read(&path)?,
+    };
+    let broken = |error: serde_json::Error| {
+        let message = slotmesh_topology::name::printable(&error.to_string());
+        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        InputError::at_line(error.line(), format!("not a slotmesh result: {cause}")).in_file(&path)
+    };
+    let cause = match serde_json::from_str(&json).map_err(broken)? {
+        Versioned { format: FORMAT, _stations: Some(_) } => {
+            return serde_json::from_str(&json).map_err(broken);
+        }
+        Versioned { format: FORMAT, .. } => "not a slotmesh result: it has no stations".into(),
+        Versioned { format, .. } => {
+            format!("result format {format} is unknown to this slotmesh; upgrade it")
+        }
+    };
+    Err(InputError::new(cause).in_file(&path))
+}

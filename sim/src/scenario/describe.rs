@@ -1,0 +1,52 @@
+//! What there is to say of a scenario, for people.
+
+use super::{Change, Network, Scenario};
+use slotmesh_proto::LinkModel;
+use std::path::Path;
+
+/// The note for a link model that has nothing to act on.
+const LINK_MODEL_UNUSED: &str =
+    "aloha sends no control messages, so loss, delay and the rest of the link model are not used";
+
+impl Scenario {
+    /// Its file and its topology file or generator. Folders are left out, as a report gets passed on.
+    pub fn input_name(&self) -> String {
+        let name = |path: &Path| Some(path.file_name()?.to_string_lossy().into_owned());
+        let own = self.source.as_ref().and_then(|source| name(source.path.as_ref()?));
+        let network = match &self.topology {
+            Network { file: Some(file), .. } => name(file).unwrap_or_default(),
+            Network { poisson: Some(it), .. } => {
+                format!("Poisson network of side {}, density {}", it.side.get(), it.density.get())
+            }
+            Network { grid: Some(it), .. } => {
+                format!("grid of {} by {}", it.rows.get(), it.columns.get())
+            }
+            Network { line: Some(it), .. } => format!("line of {}", it.stations.get()),
+            Network { ring: Some(it), .. } => format!("ring of {}", it.stations.get()),
+            Network { star: Some(it), .. } => format!("star of {} leaves", it.leaves.get()),
+            _ => "listed links".into(),
+        };
+        own.map_or(network.clone(), |own| format!("{own} ({network})"))
+    }
+
+    /// Whether any setting or event loses, delays, repeats or reorders messages.
+    pub(crate) fn impairs_links(&self) -> bool {
+        self.link != LinkModel::default()
+            || self.topology.measured_loss
+            || self.events.iter().any(|event| sets_link_model(&event.change))
+    }
+
+    /// A note, if it has a link model that its protocol makes no use of.
+    pub(crate) fn unused_link_model(&self) -> Option<String> {
+        (!self.protocol.name.schedules() && self.impairs_links()).then(|| LINK_MODEL_UNUSED.into())
+    }
+
+    /// The same for a change that is made while it runs.
+    pub(crate) fn unused_change(&self, change: &Change) -> Option<&'static str> {
+        (!self.protocol.name.schedules() && sets_link_model(change)).then_some(LINK_MODEL_UNUSED)
+    }
+}
+
+fn sets_link_model(change: &Change) -> bool {
+    matches!(change, Change::Loss(_) | Change::LinkLoss { .. } | Change::LinkModel(_))
+}

@@ -1,0 +1,63 @@
+//! The limit on ids, wherever a scenario gives one.
+
+use super::{Arrival, Change, Scenario, Targets};
+use crate::error::InputError;
+use slotmesh_topology::limits::ID_BYTES;
+use slotmesh_topology::name::{Name, printable};
+
+/// So much of an id that is too long is quoted.
+const QUOTED_CHARS: usize = 20;
+
+impl Scenario {
+    /// Refuses an id that is empty or too long, at its line.
+    pub(crate) fn check_ids(&self) -> Result<(), InputError> {
+        let locate = |path: &[&str], at: usize, error| {
+            self.locate(&[path, &[&at.to_string()]].concat(), error)
+        };
+        for (at, link) in self.topology.links.iter().flatten().enumerate() {
+            check(link).map_err(|error| locate(&["topology", "links"], at, error))?;
+        }
+        for (at, id) in self.topology.stations.iter().flatten().enumerate() {
+            check([id]).map_err(|error| locate(&["topology", "stations"], at, error))?;
+        }
+        for (id, receivers) in &self.traffic.receivers {
+            let path = ["traffic", "receivers", id.as_str()];
+            check(receivers.iter().chain([id])).map_err(|error| self.locate(&path, error))?;
+        }
+        for (at, event) in self.events.iter().enumerate() {
+            check(ids(&event.change)).map_err(|error| locate(&["events"], at, error))?;
+        }
+        Ok(())
+    }
+}
+
+fn check<'a>(ids: impl IntoIterator<Item = &'a Name>) -> Result<(), InputError> {
+    let mut ids = ids.into_iter().map(Name::as_str);
+    let Some(id) = ids.find(|id| !(1..=ID_BYTES).contains(&id.len())) else { return Ok(()) };
+    let start = printable(&id.chars().take(QUOTED_CHARS).collect::<String>());
+    let fault = match id.len() {
+        0 => "an id is empty".into(),
+        bytes => format!("the id that begins `{start}` has {bytes} bytes"),
+    };
+    Err(InputError::new(format!("{fault}; a station needs an id of 1 to {ID_BYTES} bytes")))
+}
+
+fn ids(change: &Change) -> Vec<&Name> {
+    match change {
+        Change::LinkUp(ends)
+        | Change::LinkDown(ends)
+        | Change::OneWayUp(ends)
+        | Change::OneWayDown(ends) => ends.iter().collect(),
+        Change::LinkLoss { from, to, .. } => vec![from, to],
+        Change::Join(Arrival { station, peers: others, .. })
+        | Change::Receivers { station, to: others } => others.iter().chain([station]).collect(),
+        Change::Leave(station)
+        | Change::Move { station, .. }
+        | Change::Place { station, .. }
+        | Change::Scramble(Targets::One(station)) => vec![station],
+        Change::Partition(all) | Change::Scramble(Targets::Several(all)) => all.iter().collect(),
+        Change::Heal(_) | Change::Loss(_) | Change::LinkModel(_) | Change::Scramble(_) => {
+            Vec::new()
+        }
+    }
+}

@@ -1,0 +1,289 @@
+//! Turns each cycle's reports into its record, and keeps what must be known of earlier ones.
+
+use crate::analysis::bounds;
+use crate::graph::Graph;
+use crate::judge::{Cause, Judge};
+use crate::record::CycleRecord;
+use crate::world::World;
+use slotmesh_proto::wire::Counters;
+use slotmesh_proto::{Bounds, Cycle, Holding, Report};
+use slotmesh_topology::parallel;
+use std::sync::Arc;
+
+/// What is known of one station besides its holding.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct StationMetrics {
+    /// The cycle of its latest report.
+    pub reported: Cycle,
+    /// The last cycle in which its guaranteed slot changed.
+    pub moved: Cycle,
+    pub content: bool,
+    /// Its last news, and the cycle in which the oldest of its peers' digests was sent.
+    pub news: Cycle,
+    pub heard: Cycle,
+    pub bits: u32,
+    pub bytes: u32,
+}
+
+#[derive(Debug)]
+pub(super) struct Metrics {
+    pub judge: Judge,
+    pub record: CycleRecord,
+    pub stations: Vec<StationMetrics>,
+    pub bounds: Vec<Bounds>,
+    pub tally: Counters,
+    /// The cycle that was counted last, and the totals before it.
+    counted: (u32, Counters),
+    pub fingerprint: blake3::Hasher,
+    /// The first cycle after the last one that had, or may have had, a collision.
+    pub clear_since: Cycle,
+    /// The last cycle in which a holding changed.
+    pub still_since: Cycle,
+    /// The last cycle that every station's reports reach.
+    pub reported_until: Cycle,
+    pub content: bool,
+    /// Whether each station has heard from each peer since the last news anywhere. All messages
+    /// then repeat for ever.
+    pub informed: bool,
+    /// Sums over the cycles.
+    pub throughput: f64,
+    pub bits: u64,
+    pub bytes: u64,
+    pub station_cycles: u64,
+}
+
+/// What one stretch of stations adds to a cycle.
+#[derive(Default)]
+struct Entries {
+    changed: Vec<(u32, Holding)>,
+    /// `changed`, as the fingerprint takes it.
+    printed: Vec<u8>,
+    moved: usize,
+    unknown: usize,
+    discontent: bool,
+    /// A holding changed while its station's reports were missing.
+    gap: bool,
+    /// The most cycles since a station last reported.
+    silence: u32,
+    news: Cycle,
+    /// The age of the oldest digest.
+    lag: u32,
+    bits: u64,
+    bytes: u64,
+}
+
+impl Metrics {
+    pub fn new() -> Self {
+        Self {
+            judge: Judge::new(Arc::new(Graph::new(Vec::new(), &[])), Vec::new()),
+            record: CycleRecord::default(),
+            stations: Vec::new(),
+            bounds: Vec::new(),
+            tally: Counters::default(),
+            counted: Default::default(),
+            fingerprint: blake3::Hasher::new(),
+            clear_since: Cycle(1),
+            still_since: Cycle(1),
+            reported_until: Cycle(0),
+            content: false,
+            informed: false,
+            throughput: 0.0,
+            bits: 0,
+            bytes: 0,
+            station_cycles: 0,
+        }
+    }
+
+    /// `rewired` is whether the graph's stations, links or receivers differ from the last cycle's.
+    pub fn enter(
+        &mut self,
+        cycle: Cycle,
+        world: &World,
+        rewired: bool,
+        reports: &mut [Option<Report>],
+    ) {
+        let graph = world.graph();
+        self.stations.resize(reports.len(), StationMetrics::default());
+        let held = self.judge.holdings();
+        let stretches =
+            parallel::stretches(&mut self.stations, reports, |start, stations, reports| {
+                let (mut entries, nothing) = (Entries::default(), Holding::default());
+                for ((station, station_metrics), report) in
+                    (start as u32..).zip(stations).zip(reports)
+                {
+                    let before = held.get(station as usize).unwrap_or(&nothing);
+                    let now = match (world.joined(station), report) {
+                        (None, _) => &nothing,
+                        (Some(joined), report) => {
+                            entries.stand(cycle, joined, station_metrics, report.as_ref());
+                            report.as_ref().map_or(before, |report| &report.holding)
+                        }
+                    };
+                    if now != before {
+                        entries.change(station, now);
+                        if now.guaranteed() != before.guaranteed() && graph.is_present(station) {
+                            station_metrics.moved = cycle;
+                            entries.moved += 1;
+                        }
+                    }
+                }
+                entries
+            });
+
+        // Each cycle is hashed as its changes from the last.
+        self.fingerprint.update(&cycle.0.to_le_bytes());
+        let mut all = Entries::default();
+        for entries in stretches {
+            self.fingerprint.update(&entries.printed);
+            all.add(entries);
+        }
+        self.fingerprint.update(&u32::MAX.to_le_bytes());
+
+        let changed = !all.changed.is_empty();
+        self.judge.update(graph, std::mem::take(&mut all.changed));
+        if rewired {
+            self.bounds = bounds::resolutions(graph, world.settings().channels.get());
+            [self.record.throughput_lower_bound, self.record.throughput_upper_bound] =
+                bounds::throughput(graph, &self.bounds);
+        }
+        self.bounds.resize(graph.names().len(), Bounds::default());
+        if changed || rewired {
+            self.measure_shares();
+        }
+        if changed || all.gap {
+            self.still_since = cycle;
+        }
+        self.sum_up(cycle, &all);
+    }
+
+    fn sum_up(&mut self, cycle: Cycle, all: &Entries) {
+        let (judge, graph) = (&self.judge, self.judge.graph());
+        if judge.colliding() > 0 {
+            self.clear_since = cycle.next();
+        } else if all.gap {
+            self.clear_since = self.clear_since.max(cycle);
+        }
+        self.reported_until = Cycle(cycle.0.saturating_sub(all.silence));
+        self.content = !all.discontent;
+        self.informed = cycle.since(all.news) > all.lag;
+        self.throughput += judge.throughput();
+        self.bits += all.bits;
+        self.bytes += all.bytes;
+        self.station_cycles += graph.station_count() as u64;
+        let each = |total: u64| total as f64 / graph.station_count().max(1) as f64;
+        self.record = CycleRecord {
+            cycle: cycle.0,
+            stations: graph.station_count(),
+            links: graph.link_count(),
+            colliding: Some(judge.colliding()).filter(|&known| known > 0 || all.unknown == 0),
+            half_duplex: judge.colliding_by(Cause::HalfDuplex),
+            hidden_terminal: judge.colliding_by(Cause::HiddenTerminal),
+            unknown: all.unknown,
+            moved: all.moved,
+            throughput: judge.throughput(),
+            paper_bits: each(all.bits),
+            wire_bytes: each(all.bytes),
+            ..self.record
+        };
+    }
+
+    /// Adds the message counts to the record, from the engine's running totals. A second call for
+    /// the same cycle adds what has been counted since.
+    pub fn count(&mut self, tally: Counters) {
+        if self.counted.0 != self.record.cycle {
+            self.counted = (self.record.cycle, self.tally);
+        }
+        let new = tally.since(self.counted.1);
+        self.record = CycleRecord {
+            offered: new.offered,
+            emulated_lost: new.emulated_lost,
+            emulated_late: new.emulated_late,
+            real_lost: new.real_lost(),
+            late: new.late,
+            resent: new.resent,
+            rejected: new.rejected(),
+            ..self.record
+        };
+        self.tally = tally;
+    }
+
+    /// The share and the guaranteed resolution of each station that sends.
+    pub fn shares(&self) -> impl Iterator<Item = (f64, u32)> {
+        let (graph, holdings) = (self.judge.graph(), self.judge.holdings());
+        let shares = parallel::map(holdings.len(), |at| {
+            let guaranteed = holdings[at].guaranteed().filter(|_| graph.sends(at as u32))?;
+            Some((holdings[at].share(), guaranteed.slot.resolution().bits()))
+        });
+        shares.into_iter().flatten()
+    }
+
+    fn measure_shares(&mut self) {
+        let (mut count, mut sum, mut squares) = (0.0, 0.0, 0.0);
+        let (mut least, mut total, mut most) = (u32::MAX, 0.0, 0);
+        for (share, bits) in self.shares() {
+            (count, sum, squares) = (count + 1.0, sum + share, squares + share * share);
+            (least, total, most) = (least.min(bits), total + f64::from(bits), most.max(bits));
+        }
+        self.record.fairness = if count > 0.0 { sum * sum / (count * squares) } else { 1.0 };
+        self.record.mean_resolution = total / f64::max(count, 1.0);
+        (self.record.min_resolution, self.record.max_resolution) = (least.min(most), most);
+    }
+}
+
+impl Entries {
+    fn stand(
+        &mut self,
+        cycle: Cycle,
+        joined: Cycle,
+        station_metrics: &mut StationMetrics,
+        report: Option<&Report>,
+    ) {
+        if joined == cycle {
+            *station_metrics =
+                StationMetrics { reported: Cycle(cycle.0 - 1), ..StationMetrics::default() };
+        }
+        if let Some(&Report { held_since, content, bits, bytes, news, lag, .. }) = report {
+            self.gap |=
+                cycle.since(station_metrics.reported) > 1 && held_since > station_metrics.reported;
+            let heard = Cycle(cycle.0.saturating_sub(lag));
+            *station_metrics = StationMetrics {
+                reported: cycle,
+                content,
+                news,
+                heard,
+                bits,
+                bytes,
+                ..*station_metrics
+            };
+        }
+        self.unknown += usize::from(report.is_none());
+        self.silence = self.silence.max(cycle.since(station_metrics.reported));
+        self.discontent |= !station_metrics.content;
+        self.news = self.news.max(station_metrics.news);
+        self.lag = self.lag.max(cycle.since(station_metrics.heard));
+        self.bits += u64::from(station_metrics.bits);
+        self.bytes += u64::from(station_metrics.bytes);
+    }
+
+    fn change(&mut self, station: u32, holding: &Holding) {
+        self.printed.extend(station.to_le_bytes());
+        self.printed.extend((holding.len() as u32).to_le_bytes());
+        for state in holding.iter() {
+            self.printed
+                .extend((u32::from(state.channel.0) << 24 | state.slot.code()).to_le_bytes());
+        }
+        self.changed.push((station, holding.clone()));
+    }
+
+    fn add(&mut self, other: Self) {
+        self.changed.extend(other.changed);
+        self.moved += other.moved;
+        self.unknown += other.unknown;
+        self.discontent |= other.discontent;
+        self.gap |= other.gap;
+        (self.news, self.lag) = (self.news.max(other.news), self.lag.max(other.lag));
+        self.silence = self.silence.max(other.silence);
+        self.bits += other.bits;
+        self.bytes += other.bytes;
+    }
+}

@@ -1,0 +1,76 @@
+//! How `vote` fares on Poisson networks, and the stalls that its added rules mend.
+
+use crate::{assert_settled_within_bounds, bits, sim};
+use rayon::prelude::*;
+use slotmesh_sim::outcome::Outcome;
+
+fn poisson(dimensions: u32, density: u32, seed: u32, more: &str) -> Outcome {
+    let side = if dimensions == 1 { 50 } else { 10 };
+    let poisson = format!("{{ dimensions = {dimensions}, side = {side}, density = {density} }}");
+    sim(&format!("seed = {seed}\ntopology.poisson = {poisson}\n{more}"))
+}
+
+fn settle_all(dimensions: u32, density: u32, seeds: u32) -> Vec<Outcome> {
+    let seeds = (1..=seeds).into_par_iter();
+    let outcomes: Vec<Outcome> = seeds.map(|seed| poisson(dimensions, density, seed, "")).collect();
+    outcomes.iter().for_each(assert_settled_within_bounds);
+    outcomes
+}
+
+#[test]
+fn a_hundred_networks_on_a_line_settle() {
+    for density in 1..=10 {
+        settle_all(1, density, 10);
+    }
+}
+
+/// The reference is an independent model with a global view.
+#[test]
+fn a_hundred_networks_on_a_square_settle_near_the_reference_figures() {
+    settle_all(2, 4, 20);
+    for (density, cycles, throughput) in
+        [(1, 66, 0.43), (2, 130, 0.44), (3, 156, 0.46), (5, 191, 0.46)]
+    {
+        let outcomes = settle_all(2, density, 20);
+        let mut times: Vec<u32> =
+            outcomes.iter().filter_map(|outcome| outcome.converged_at).collect();
+        times.sort_unstable();
+        assert!(times[10].abs_diff(cycles) <= 25, "density {density}: {times:?}");
+        let mean = outcomes.iter().map(|outcome| outcome.throughput).sum::<f64>() / 20.0;
+        assert!((mean - throughput).abs() < 0.015, "density {density}: {mean}");
+    }
+}
+
+#[test]
+fn stations_at_their_upper_bound_stall_unless_they_evict() {
+    let stalled = poisson(1, 3, 61, "protocol = { patience = 0, evict = false }");
+    let stuck: Vec<_> =
+        stalled.stations.iter().filter(|s| s.half_duplex || s.hidden_terminal).collect();
+    assert_eq!(stuck.len(), 2);
+    assert!(stuck.iter().all(|station| bits(station) == station.bounds.upper.bits()));
+    assert_settled_within_bounds(&poisson(1, 3, 61, "protocol.patience = 0"));
+}
+
+fn stalls(protocol: &str) -> usize {
+    let more = format!("cycles = 700\nprotocol = {{ {protocol} }}");
+    (1..=10).into_par_iter().filter(|&seed| poisson(2, 2, seed, &more).colliding > 0).count()
+}
+
+#[test]
+fn twins_stall_without_the_coin() {
+    assert!(stalls("gamma = 1.5, patience = 0, coin = false") >= 5);
+    assert_eq!(stalls("gamma = 1.5, patience = 0"), 0);
+}
+
+#[test]
+fn a_run_is_the_same_on_any_number_of_threads() {
+    let on = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| {
+            sim("cycles = 12\nlink.loss = 0.1\ntopology.poisson = { side = 40, density = 2 }")
+        })
+    };
+    let one = on(1);
+    assert!(one.station_count > 3_000);
+    assert_eq!(one, on(3));
+}

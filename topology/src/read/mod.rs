@@ -1,0 +1,183 @@
+//! Reads a topology file of any known format.
+//!
+//! ```
+//! use slotmesh_coordinator::topology::{Links, read};
+//!
+//! let topology = read::parse("lab.edges".as_ref(), b"a b\nb c\n", &read::Options::default())?;
+//! assert_eq!(topology.links, Links::Listed(vec![(0, 1), (1, 2)]));
+//! # Ok::<(), slotmesh_coordinator::error::InputError>(())
+//! ```
+
+mod bonnmotion;
+mod degrees;
+mod dot;
+mod edges;
+mod escaped;
+mod foreign;
+mod graphml;
+mod json;
+mod k7;
+mod link_types;
+mod network;
+mod ns2;
+mod number;
+mod paths;
+mod positions;
+mod table;
+mod timestamp;
+mod wording;
+mod xml;
+
+use super::{Links, Topology};
+use crate::error::InputError;
+use crate::text;
+use std::path::Path;
+
+type Result<T> = std::result::Result<T, InputError>;
+
+/// The kinds of file. `--format` takes these names in snake case.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Format {
+    /// A table with the two ends of a link in each row.
+    Edges,
+    /// A table with a station's position in each row.
+    Positions,
+    /// A NetJSON NetworkGraph.
+    Netjson,
+    /// NetworkX's node-link JSON.
+    NodeLink,
+    /// A map of meshnet-lab.
+    MeshnetLab,
+    /// A Freifunk Meshviewer map.
+    Meshviewer,
+    /// GraphML.
+    Graphml,
+    /// Graphviz's DOT.
+    Dot,
+    /// A K7 trace of delivery ratios.
+    K7,
+    /// Moves as ns-2 scripts them.
+    Ns2,
+    /// BonnMotion's own format for motion.
+    Bonnmotion,
+}
+
+/// The formats that a reader serves, how it knows them, and how it reads them.
+type Reader = (&'static [Format], fn(&Source) -> bool, fn(&Source) -> Result<Topology>);
+
+/// In the order in which they are asked. What none of them knows is taken for a table.
+const READERS: [Reader; 6] = {
+    use Format::*;
+    [
+        (&[Graphml], graphml::recognises, graphml::read),
+        (&[K7], k7::recognises, k7::read),
+        (&[Netjson, NodeLink, MeshnetLab, Meshviewer], json::recognises, json::read),
+        (&[Dot], dot::recognises, dot::read),
+        (&[Ns2], ns2::recognises, ns2::read),
+        (&[Bonnmotion], bonnmotion::recognises, bonnmotion::read),
+    ]
+};
+
+/// How a file is to be read.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Overrides what the content suggests.
+    pub format: Option<Format>,
+    /// Where a file has positions and no links, stations at most this far apart are linked.
+    pub range: Option<f64>,
+    /// Counts cables and tunnels as well as radio links.
+    pub all_links: bool,
+}
+
+/// What a reader is given.
+struct Source<'a> {
+    text: &'a str,
+    /// In lower case and without `.gz`. It only settles what the content leaves open.
+    extension: &'a str,
+    options: &'a Options,
+}
+
+impl Source<'_> {
+    /// Whether the user has said that any two ids on a line are a link.
+    fn promises_edges(&self) -> bool {
+        self.options.format.map_or(self.extension == "edges", |format| format == Format::Edges)
+    }
+}
+
+impl<'a> Source<'a> {
+    /// The text after any blank lines and comments at its start.
+    fn content(&self) -> &'a str {
+        let mut rest = self.text.trim_start();
+        loop {
+            let end = match rest.as_bytes() {
+                [b'#', ..] | [b'/', b'/', ..] => "\n",
+                [b'/', b'*', ..] => "*/",
+                _ => return rest,
+            };
+            rest = rest.split_once(end).unwrap_or_default().1.trim_start();
+        }
+    }
+
+    /// The range, for a file that holds `what` and no links.
+    fn range(&self, what: &str) -> Result<f64> {
+        match self.options.range {
+            Some(range) if range >= 0.0 && range.is_finite() => Ok(range),
+            Some(range) => Err(InputError::new(format!(
+                "the range is {range}; give --range R with a distance of 0 or more"
+            ))),
+            None => Err(InputError::new(format!(
+                "the file holds {what} and no links; say how far a radio reaches with --range R"
+            ))),
+        }
+    }
+}
+
+/// Reads `bytes`, the content of the file at `path`.
+pub fn parse(path: &Path, bytes: &[u8], options: &Options) -> Result<Topology> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let extension = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, end)| end);
+    let decode_and_read = || {
+        let (text, code_page) = text::decode_and_tell(bytes)?;
+        let mut topology = read(&Source { text: &text, extension, options })?;
+        if let Some(code_page) = code_page
+            && topology.names.iter().any(|name| !name.as_str().is_ascii())
+        {
+            topology.notes.push(format!("took the text for {code_page}, as it is not UTF-8"));
+        }
+        Ok(topology)
+    };
+    decode_and_read().map_err(|error: InputError| error.in_file(path))
+}
+
+fn read(source: &Source) -> Result<Topology> {
+    let chosen = |(formats, recognises, _): &&Reader| match source.options.format {
+        Some(format) => formats.contains(&format),
+        None => recognises(source),
+    };
+    let mut topology = match READERS.iter().find(chosen) {
+        Some((formats, _, read)) => {
+            let topology = read(source)?;
+            Topology { format: topology.format.or(Some(formats[0])), ..topology }
+        }
+        None => read_table(source)?,
+    };
+    if source.options.range.is_some() && matches!(topology.links, Links::Listed(_)) {
+        topology.notes.push("ignored the range, as the file lists its links".into());
+    }
+    Ok(topology)
+}
+
+fn read_table(source: &Source) -> Result<Topology> {
+    let (format, doubt) = match source.options.format {
+        Some(format) => (format, None),
+        None => foreign::refuse(source).and_then(|()| table::guess(source))?,
+    };
+    let read = if format == Format::Edges { edges::read } else { positions::read };
+    let mut topology = read(source)?;
+    topology.format = Some(format);
+    topology.notes.splice(0..0, doubt.map(String::from));
+    Ok(topology)
+}
