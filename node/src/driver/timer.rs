@@ -1,7 +1,7 @@
 //! The node's one timer. As a descriptor it costs nothing while it is not set, whereas tokio's time
 //! driver reads the clock at every wake-up, and rounds to milliseconds.
 
-use crate::watch::Watch;
+use super::readiness::Readiness;
 use rustix::time::{
     Itimerspec, TimerfdClockId, TimerfdFlags, TimerfdTimerFlags, Timespec, timerfd_create,
     timerfd_settime,
@@ -13,21 +13,21 @@ use std::task::Context;
 use std::time::{Duration, Instant};
 
 #[derive(Debug)]
-pub struct Alarm {
+pub struct Timer {
     timer: Arc<OwnedFd>,
-    watch: Watch<OwnedFd>,
+    readiness: Readiness<OwnedFd>,
     due: Option<Instant>,
 }
 
-impl Alarm {
+impl Timer {
     pub fn new() -> io::Result<Self> {
         let timer = Arc::new(timerfd_create(TimerfdClockId::Monotonic, TimerfdFlags::CLOEXEC)?);
-        Ok(Self { watch: Watch::new(timer.clone())?, timer, due: None })
+        Ok(Self { readiness: Readiness::new(timer.clone())?, timer, due: None })
     }
 
-    /// Wakes the task by `due`, and maybe earlier. Says whether it has rung since the last call.
-    pub fn ring_by(&mut self, due: Instant, context: &mut Context<'_>) -> io::Result<bool> {
-        if self.watch.has_news(context) {
+    /// Wakes the task by `due`, and maybe earlier. Says whether it has fired since the last call.
+    pub fn poll_by(&mut self, due: Instant, context: &mut Context<'_>) -> io::Result<bool> {
+        if self.readiness.take_ready(context) {
             self.due = None;
             return Ok(true);
         }

@@ -1,7 +1,8 @@
 //! UDP sockets that tokio watches only on request, since each datagram for a watched socket wakes
 //! the process.
 
-use crate::watch::Watch;
+use super::readiness::Readiness;
+use crate::machine::Awaited;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::net::{RecvFlags, recv};
 use socket2::{Domain, Type};
@@ -24,15 +25,13 @@ pub fn buffer() -> Buffer {
 pub const BATCH: usize = 16_384;
 /// A send waits this long for room before the datagram counts as lost.
 const SEND_TIMEOUT: Duration = Duration::from_millis(10);
-/// How long [`Socket::expect`] waits. A station is never given up in so short a time.
-const MOMENT: Duration = Duration::from_millis(250);
 /// The kernel grants what it may.
 const BUFFER_BYTES: usize = 4 << 20;
 
 #[derive(Debug)]
 pub struct Socket {
     udp: Arc<UdpSocket>,
-    watch: Option<Watch<UdpSocket>>,
+    readiness: Option<Readiness<UdpSocket>>,
 }
 
 impl Socket {
@@ -51,14 +50,14 @@ impl Socket {
         let socket = open()?;
         socket.set_reuse_address(true)?;
         socket.set_multicast_all_v4(false)?;
-        socket.set_read_timeout(Some(MOMENT))?;
+        socket.set_read_timeout(Some(Awaited::LONGEST_BLOCK))?;
         socket.bind(&group.into())?;
         socket.join_multicast_v4(group.ip(), &interface)?;
         Ok(socket.into())
     }
 
     /// Connected to `group`, which saves a route look-up for each datagram.
-    pub fn speaker(group: SocketAddrV4, interface: Ipv4Addr, ttl: u8) -> io::Result<Self> {
+    pub fn sender(group: SocketAddrV4, interface: Ipv4Addr, ttl: u8) -> io::Result<Self> {
         let socket = open()?;
         socket.set_multicast_if_v4(&interface)?;
         socket.set_multicast_ttl_v4(ttl.into())?;
@@ -85,9 +84,9 @@ impl Socket {
         self.read(buffer, RecvFlags::DONTWAIT)
     }
 
-    /// The next datagram of a group, if it comes within a moment. The wait takes no system call of
+    /// The next datagram of a group, if it comes within the read timeout. The wait takes no system call of
     /// its own, but all other sockets go unheard meanwhile.
-    pub fn expect<'a>(&self, buffer: &'a mut Buffer) -> Option<&'a [u8]> {
+    pub fn receive_blocking<'a>(&self, buffer: &'a mut Buffer) -> Option<&'a [u8]> {
         self.read(buffer, RecvFlags::empty())
     }
 
@@ -97,18 +96,18 @@ impl Socket {
     }
 
     pub fn watched(self) -> io::Result<Self> {
-        Ok(Self { watch: Some(Watch::new(self.udp.clone())?), ..self })
+        Ok(Self { readiness: Some(Readiness::new(self.udp.clone())?), ..self })
     }
 
     /// Whether it is watched and a datagram has come since the last time. Wakes the task if not.
-    pub fn has_news(&self, context: &mut Context<'_>) -> bool {
-        self.watch.as_ref().is_some_and(|watch| watch.has_news(context))
+    pub fn take_ready(&self, context: &mut Context<'_>) -> bool {
+        self.readiness.as_ref().is_some_and(|readiness| readiness.take_ready(context))
     }
 }
 
 impl From<socket2::Socket> for Socket {
     fn from(socket: socket2::Socket) -> Self {
-        Self { watch: None, udp: Arc::new(socket.into()) }
+        Self { readiness: None, udp: Arc::new(socket.into()) }
     }
 }
 

@@ -9,18 +9,18 @@ use tokio::io::Interest;
 use tokio::io::unix::AsyncFd;
 
 #[derive(Debug)]
-pub struct Watch<T: AsRawFd>(AsyncFd<Arc<T>>);
+pub struct Readiness<T: AsRawFd>(AsyncFd<Arc<T>>);
 
-impl<T: AsRawFd + Into<OwnedFd>> Watch<T> {
+impl<T: AsRawFd + Into<OwnedFd>> Readiness<T> {
     #[allow(unsafe_code, reason = "tokio has no safe way to register for reading alone")]
     pub fn new(owner: Arc<T>) -> io::Result<Self> {
-        // SAFETY: `T` owns its descriptor and the watch shares in owning `T`, so the descriptor
-        // stays open and the same for as long as the watch lives.
+        // SAFETY: `T` owns its descriptor and this shares in owning `T`, so the descriptor
+        // stays open and the same for as long as this lives.
         Ok(Self(unsafe { AsyncFd::register_with_interest(owner, Interest::READABLE) }?))
     }
 
     /// Whether it has become readable since the last time. If not, the task is woken when it does.
-    pub fn has_news(&self, context: &mut Context<'_>) -> bool {
+    pub fn take_ready(&self, context: &mut Context<'_>) -> bool {
         let Poll::Ready(Ok(mut ready)) = self.0.poll_read_ready(context) else { return false };
         ready.clear_ready();
         true

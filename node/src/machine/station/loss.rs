@@ -1,6 +1,6 @@
 //! Real loss in real time: which messages are lost rather than late, and who has fallen silent.
 
-use slotmesh_proto::wire::Tally;
+use slotmesh_proto::wire::Counters;
 use std::time::{Duration, Instant};
 
 /// So many steps in a row are not lost by chance.
@@ -19,29 +19,29 @@ pub struct Overdue(Vec<u64>);
 
 impl Overdue {
     /// The message of `step` was not there when its step ended.
-    pub fn miss(&mut self, step: u64, period: Duration, tally: &mut Tally) {
+    pub fn miss(&mut self, step: u64, period: Duration, counters: &mut Counters) {
         let steps = 2 * AWAITED_TIME.as_nanos() / period.as_nanos().max(1);
         let steps = steps.clamp(AWAITED_STEPS.0, AWAITED_STEPS.1) as u64;
-        self.lose_before(step.saturating_sub(steps), tally);
+        self.lose_before(step.saturating_sub(steps), counters);
         self.0.push(step);
     }
 
     /// The message of `step` has come. Those that it overtook by a cycle or more are lost.
-    pub fn arrive(&mut self, step: u64, tally: &mut Tally) {
+    pub fn arrive(&mut self, step: u64, counters: &mut Counters) {
         if let Some(at) = self.0.iter().position(|&owed| owed == step) {
             self.0.remove(at);
-            (tally.missed, tally.late) = (tally.missed + 1, tally.late + 1);
+            (counters.missed, counters.late) = (counters.missed + 1, counters.late + 1);
         }
-        self.lose_before(step.saturating_sub(1), tally);
+        self.lose_before(step.saturating_sub(1), counters);
     }
 
-    pub fn lose_all(&mut self, tally: &mut Tally) {
-        self.lose_before(u64::MAX, tally);
+    pub fn lose_all(&mut self, counters: &mut Counters) {
+        self.lose_before(u64::MAX, counters);
     }
 
-    fn lose_before(&mut self, step: u64, tally: &mut Tally) {
+    fn lose_before(&mut self, step: u64, counters: &mut Counters) {
         let lost = self.0.partition_point(|&owed| owed < step);
-        tally.missed += self.0.drain(..lost).len() as u64;
+        counters.missed += self.0.drain(..lost).len() as u64;
     }
 }
 
@@ -74,17 +74,17 @@ mod tests {
 
     #[test]
     fn a_message_that_comes_late_is_never_counted_as_lost_meanwhile() {
-        let (mut overdue, mut tally) = (Overdue::default(), Tally::default());
+        let (mut overdue, mut counters) = (Overdue::default(), Counters::default());
         let period = Duration::from_millis(100);
-        (10..14).for_each(|step| overdue.miss(step, period, &mut tally));
-        assert_eq!((tally.missed, tally.late), (0, 0));
-        overdue.arrive(11, &mut tally);
-        overdue.arrive(10, &mut tally);
-        assert_eq!((tally.missed, tally.late), (2, 2));
-        overdue.arrive(14, &mut tally);
-        overdue.arrive(12, &mut tally);
-        assert_eq!((tally.missed, tally.late), (3, 2), "12 was overtaken, and stays lost");
-        overdue.miss(40, period, &mut tally);
-        assert_eq!((tally.missed, tally.late), (4, 2), "13 is over a second old");
+        (10..14).for_each(|step| overdue.miss(step, period, &mut counters));
+        assert_eq!((counters.missed, counters.late), (0, 0));
+        overdue.arrive(11, &mut counters);
+        overdue.arrive(10, &mut counters);
+        assert_eq!((counters.missed, counters.late), (2, 2));
+        overdue.arrive(14, &mut counters);
+        overdue.arrive(12, &mut counters);
+        assert_eq!((counters.missed, counters.late), (3, 2), "12 was overtaken, and stays lost");
+        overdue.miss(40, period, &mut counters);
+        assert_eq!((counters.missed, counters.late), (4, 2), "13 is over a second old");
     }
 }

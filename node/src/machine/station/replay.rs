@@ -1,13 +1,13 @@
 //! Which of a sender's latest numbers have been seen, as IPsec keeps them against replays.
 
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Window {
+pub struct ReplayWindow {
     newest: u64,
     /// Bit `n` stands for `newest - n`.
     seen: u128,
 }
 
-impl Window {
+impl ReplayWindow {
     /// A number too old to tell counts as seen.
     pub fn contains(&self, number: u64) -> bool {
         self.newest.checked_sub(number).is_some_and(|age| age >= 128 || self.seen >> age & 1 == 1)
@@ -33,7 +33,7 @@ mod tests {
 
     #[test]
     fn a_late_number_passes_once_and_an_ancient_one_never() {
-        let mut window = Window::default();
+        let mut window = ReplayWindow::default();
         let numbers = [0, 0, 5, 3, 3, 5, 4, 500, 373, 372, u64::MAX, 500];
         let new = [true, false, true, true, false, false, true, true, true, false, true, false];
         assert_eq!(numbers.map(|number| window.insert(number)), new);
