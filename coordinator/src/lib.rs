@@ -10,7 +10,7 @@
 //! let plan = Plan::new(Scenario::parse("[topology]\nring = { stations = 5 }")?)?;
 //! let net = Net::new(&plan, Options::default(), Controls::default().remote())?;
 //! // `session::run` would now wait for five nodes to call this address.
-//! assert!(net.door().address.ip().is_loopback());
+//! assert!(net.endpoint().address.ip().is_loopback());
 //! # Ok::<(), slotmesh_coordinator::error::Error>(())
 //! ```
 

@@ -1,6 +1,6 @@
 //! Where a user's runs leave their address and key, so that `ctl` needs neither.
 
-use crate::engine::net::Door;
+use crate::engine::net::Endpoint;
 use crate::error::{Error, InputError};
 use slotmesh_proto::wire::Key;
 use std::fs::{self, DirBuilder, File};
@@ -17,7 +17,8 @@ pub struct Registration {
 }
 
 impl Registration {
-    pub fn new(door: &Door) -> io::Result<Self> {
+    /// Lists the run until this is dropped.
+    pub fn new(endpoint: &Endpoint) -> io::Result<Self> {
         let folder = folder()?;
         live(&folder)?;
         let mut section = crate::cleanup::uninterrupted();
@@ -28,10 +29,10 @@ impl Registration {
             "{} {} {} {}",
             std::process::id(),
             network(),
-            door.address,
-            door.key.to_hex()
+            endpoint.address,
+            endpoint.key.to_hex()
         )?;
-        let path = folder.join(format!("run-{:016x}", door.run.0));
+        let path = folder.join(format!("run-{:016x}", endpoint.run.0));
         section.remove_at_exit(&path);
         Ok(Self { _lock: file.persist(&path)?, path })
     }

@@ -16,7 +16,8 @@ pub(super) struct Uptime {
 
 impl Uptime {
     pub fn advance(&mut self, now: Instant) {
-        let looked = self.looked.replace(now).unwrap_or(now);
+        let looked = self.looked.unwrap_or(now);
+        self.looked = Some(now.max(looked));
         self.total += now.saturating_duration_since(looked).min(LONGEST_GAP);
     }
 

@@ -3,22 +3,15 @@
 //! A socket on 0.0.0.0 answers from the address of its route unless it is told otherwise, and a
 //! stateful firewall drops an answer from any address but the one that was called.
 
+use super::machine::Path;
 use nix::libc::{in_addr, in_pktinfo};
 use nix::sys::socket::{
     ControlMessage, ControlMessageOwned, MsgFlags, SockaddrIn, recvmsg, sendmsg, setsockopt,
     sockopt,
 };
 use std::io::{self, IoSlice, IoSliceMut};
-use std::net::{Ipv4Addr, SocketAddrV4, UdpSocket};
+use std::net::UdpSocket;
 use std::os::fd::AsRawFd;
-
-/// Both ends of the exchange with one caller.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Path {
-    pub remote: SocketAddrV4,
-    /// The address that it called. None where the socket has only one.
-    pub local: Option<Ipv4Addr>,
-}
 
 /// Room for one `IP_PKTINFO` message, aligned as its header must be.
 #[repr(align(8))]

@@ -1,28 +1,29 @@
 //! Adds up what the nodes have counted.
 
-use slotmesh_proto::wire::Tally;
+use slotmesh_proto::wire::Counters;
 
 #[derive(Debug, Default)]
 pub(super) struct Totals {
-    total: Tally,
+    total: Counters,
     /// In lock-step, the link model's counts for the cycle under way. It may yet be taken again,
     /// and only its last take counts.
-    pending: Tally,
+    pending: Counters,
 }
 
 impl Totals {
-    pub fn total(&self) -> Tally {
+    pub fn total(&self) -> Counters {
         self.total
     }
 
-    /// Takes a node's running counts, and updates `counted`, which holds its last.
-    pub fn add_running(&mut self, counted: &mut Tally, running: Tally) {
-        self.total = self.total.plus(running.since(std::mem::replace(counted, running)));
+    /// Takes a node's running counts, and updates `counted`, which holds its highest so far.
+    pub fn add_running(&mut self, counted: &mut Counters, running: Counters) {
+        let new = running.since(*counted);
+        (self.total, *counted) = (self.total.plus(new), counted.plus(new));
     }
 
     /// Takes a lock-step report, in which the link model's counts are those of its cycle alone.
-    pub fn add_lock_step(&mut self, counted: &mut Tally, reported: Tally, awaited: bool) {
-        let mut cycle = Tally::default();
+    pub fn add_lock_step(&mut self, counted: &mut Counters, reported: Counters, awaited: bool) {
+        let mut cycle = Counters::default();
         (cycle.offered, cycle.emulated_lost) = (reported.offered, reported.emulated_lost);
         (cycle.emulated_late, cycle.emulated_duplicates) =
             (reported.emulated_late, reported.emulated_duplicates);
