@@ -21,10 +21,13 @@ pub fn socket(text: &str) -> Result<SocketAddrV4, String> {
 /// The value of `--listen`.
 #[derive(Clone)]
 pub struct Listen {
+    /// What it resolves to.
     pub address: SocketAddrV4,
+    /// As the user wrote it.
     pub text: String,
 }
 
+/// `HOST:PORT`, with its text.
 pub fn listen(text: &str) -> Result<Listen, String> {
     Ok(Listen { address: socket(text)?, text: text.into() })
 }
@@ -56,6 +59,7 @@ pub fn interface(text: &str) -> Result<Ipv4Addr, String> {
     })
 }
 
+/// The key in `file`, if one is given.
 pub fn key(file: Option<&Path>) -> Result<Option<Key>, InputError> {
     let Some(path) = file else { return Ok(None) };
     let refuse = |cause: String| InputError::new(cause).in_file(path);

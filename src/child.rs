@@ -1,6 +1,6 @@
 //! A node that another slotmesh process starts, and that dies with it.
 //!
-//! Its orders come in the environment, which keeps the key out of `ps`, and spares thousands of
+//! Its options come in the environment, which keeps the key out of `ps`, and spares thousands of
 //! processes the time and memory of parsing a command line.
 
 use crate::{Exit, logging};
@@ -16,9 +16,11 @@ use std::time::Duration;
 
 const VARIABLE: &str = "SLOTMESH_CHILD";
 
+/// What a parent hands to a node that it starts.
 #[derive(Serialize, Deserialize)]
-pub struct Orders {
+pub struct ChildOptions {
     parent: i32,
+    /// The parent's.
     pub logging: logging::Options,
     coordinator: String,
     key: Option<String>,
@@ -42,7 +44,7 @@ pub fn launcher(
         // For `ps` alone.
         command.args(["node", "--coordinator", &coordinator]);
         let (parent, key) = (rustix::process::getpid().as_raw_pid(), key.map(|key| key.to_hex()));
-        let orders = Orders {
+        let options = ChildOptions {
             parent,
             logging,
             coordinator,
@@ -54,19 +56,21 @@ pub fn launcher(
             patience,
             run,
         };
-        command.env(VARIABLE, serde_json::to_string(&orders).unwrap_or_default());
+        command.env(VARIABLE, serde_json::to_string(&options).unwrap_or_default());
         // In a group of its own it is out of reach of Ctrl-C, which is for its parent to act on.
         command.process_group(0).stdin(Stdio::null()).stdout(Stdio::null());
         command
     })
 }
 
-impl Orders {
+impl ChildOptions {
+    /// None in a process that the user started.
     pub fn inherited() -> Option<Self> {
         serde_json::from_str(&std::env::var(VARIABLE).ok()?).ok()
     }
 
-    pub fn obey(self, protocols: &Protocols) -> anyhow::Result<Exit> {
+    /// Is that node, until its run ends.
+    pub fn run(self, protocols: &Protocols) -> anyhow::Result<Exit> {
         set_parent_process_death_signal(Some(Signal::KILL))?;
         anyhow::ensure!(getppid() == Pid::from_raw(self.parent), "the parent process has ended");
         let mut config = Config::new(self.coordinator);

@@ -74,8 +74,8 @@ pub fn main_with(
     protocols: &Protocols,
     arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>,
 ) -> ExitCode {
-    if let Some(orders) = child::Orders::inherited() {
-        return conclude(&orders.logging.clone(), |_| orders.obey(protocols));
+    if let Some(child) = child::ChildOptions::inherited() {
+        return conclude(&child.logging.clone(), |_| child.run(protocols));
     }
     let mut parser = Cli::command().mut_subcommands(|it| options::name_protocols(it, protocols));
     let matches = parser.try_get_matches_from_mut(arguments).unwrap_or_else(|error| error.exit());

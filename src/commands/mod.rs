@@ -2,13 +2,11 @@
 
 mod check;
 mod completions;
-mod coordinator;
 mod ctl;
 mod export;
 mod inspect;
 mod networked;
 mod node;
-mod run;
 mod session;
 mod sim;
 mod sweep;
@@ -18,9 +16,15 @@ use crate::context::Context;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    Run(run::Args),
+    /// Run a network on this machine, with one process for each station
+    #[command(after_help = "Example:\n  slotmesh run positions.csv --range 8.2 --out results")]
+    Run(networked::Args),
     Sim(sim::Args),
-    Coordinator(coordinator::Args),
+    /// Run a network on the nodes that come, from any machine or container
+    #[command(after_help = "\
+Example:
+  slotmesh coordinator positions.csv --range 8.2 --listen 0.0.0.0:7400 --key-file key")]
+    Coordinator(networked::Args),
     Node(node::Args),
     Ctl(ctl::Args),
     Inspect(inspect::Args),
@@ -33,9 +37,9 @@ pub enum Command {
 impl Command {
     pub fn run(self, context: &Context<'_>) -> anyhow::Result<Exit> {
         match self {
-            Self::Run(args) => args.run(context),
+            Self::Run(args) => args.launch(context),
             Self::Sim(args) => args.run(context),
-            Self::Coordinator(args) => args.run(context),
+            Self::Coordinator(args) => args.coordinate(context),
             Self::Node(args) => args.run(context),
             Self::Ctl(args) => args.run(),
             Self::Inspect(args) => args.run(context),

@@ -1,22 +1,37 @@
-//! What `run` and `coordinator` share: the engine that talks UDP.
+//! `run` and `coordinator`, which differ only in who starts the nodes.
 
 use super::session::SessionArgs;
 use crate::addresses::Listen;
 use crate::context::Context;
-use crate::{Exit, addresses};
+use crate::{Exit, addresses, child};
+use anyhow::Context as _;
 use slotmesh_coordinator::ctl::Registration;
 use slotmesh_coordinator::engine::net::{Net, Options};
 use slotmesh_coordinator::scenario::Period;
-use slotmesh_proto::wire::Transport;
+use slotmesh_node::Config;
+use slotmesh_proto::wire::{Key, Transport};
 use std::net::Ipv4Addr;
 use std::path::PathBuf;
+use std::time::Duration;
+
+/// The coordinator's, unless `--listen` gives another.
+const PORT: u16 = 7_400;
+
+/// The options of both.
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    session: SessionArgs,
+    #[command(flatten)]
+    nodes: NodesArgs,
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Nodes")]
-pub struct NodesArgs {
+struct NodesArgs {
     /// Where nodes and ctl reach the coordinator [default: 127.0.0.1:7400, and any port for run]
     #[arg(long, value_name = "ADDR:PORT", value_parser = addresses::listen)]
-    pub listen: Option<Listen>,
+    listen: Option<Listen>,
     /// A secret of 16 bytes or more that nodes must share; required off loopback
     #[arg(long, value_name = "FILE", env = "SLOTMESH_KEY_FILE")]
     key_file: Option<PathBuf>,
@@ -41,7 +56,7 @@ pub struct NodesArgs {
 }
 
 impl NodesArgs {
-    pub fn options(&self) -> anyhow::Result<Options> {
+    fn options(&self) -> anyhow::Result<Options> {
         let mut options = Options::default();
         if let Some(Listen { address, text }) = &self.listen {
             options.listen = *address;
@@ -55,25 +70,51 @@ impl NodesArgs {
         (options.wait, options.timeout) = (self.wait.get(), self.station_timeout.get());
         Ok(options)
     }
+}
 
-    pub fn run(
-        &self,
-        session: &SessionArgs,
-        mut options: Options,
-        context: &Context<'_>,
-    ) -> anyhow::Result<Exit> {
+impl Args {
+    /// `run`: starts a node for each station.
+    pub fn launch(self, context: &Context<'_>) -> anyhow::Result<Exit> {
+        let mut options = self.nodes.options()?;
+        // Nobody else is meant to join, so the machine's other users are kept out too.
+        if options.key.is_none() && self.nodes.listen.is_none() && options.interface.is_none() {
+            let mut secret = [0; 32];
+            getrandom::fill(&mut secret).context("cannot draw a key")?;
+            options.key = Some(Key::derive(&secret));
+        }
+        let (launch, interface) = (child::launcher(context.logging)?, options.interface);
+        options.launcher = Some(Box::new(move |endpoint| {
+            let mut config = Config::new(endpoint.address.to_string());
+            (config.key, config.run) = (Some(endpoint.key.clone()), Some(endpoint.run));
+            // It dies with this process, which may be suspended for any time.
+            (config.interface, config.wait, config.patience) = (interface, Duration::MAX, None);
+            launch(config)
+        }));
+        self.run(options, context)
+    }
+
+    /// `coordinator`: waits for nodes to come.
+    pub fn coordinate(self, context: &Context<'_>) -> anyhow::Result<Exit> {
+        let mut options = self.nodes.options()?;
+        if self.nodes.listen.is_none() {
+            options.listen.set_port(PORT);
+        }
+        self.run(options, context)
+    }
+
+    fn run(&self, mut options: Options, context: &Context<'_>) -> anyhow::Result<Exit> {
         let mut registration = None;
-        session.run(context, |start| {
-            start.controls.paused |= self.paused;
+        self.session.run(context, |start| {
+            start.controls.paused |= self.nodes.paused;
             options.capture = start.capture;
             let (listen, waits) = (*options.listen.ip(), options.launcher.is_none());
             let net = Net::new(start.plan, options, start.controls.remote())?;
-            let door = net.door();
-            if waits || self.listen.is_some() {
-                tracing::info!("listening on {listen}:{}", door.address.port());
+            let endpoint = net.endpoint();
+            if waits || self.nodes.listen.is_some() {
+                tracing::info!("listening on {listen}:{}", endpoint.address.port());
             }
             // Without the file, ctl needs --coordinator. The run itself does not.
-            let registered = Registration::new(&door);
+            let registered = Registration::new(&endpoint);
             registration = registered
                 .inspect_err(|error| tracing::debug!("not registered for ctl: {error}"))
                 .ok();

@@ -1,3 +1,5 @@
+//! `node`: stations for a coordinator that was started apart.
+
 use crate::context::Context;
 use crate::{Exit, addresses, child};
 use anyhow::Context as _;
@@ -48,6 +50,7 @@ pub struct Args {
 }
 
 impl Args {
+    /// Returns when all its stations have ended.
     pub fn run(self, context: &Context<'_>) -> anyhow::Result<Exit> {
         let mut config = Config::new(self.coordinator);
         config.key = addresses::key(self.key_file.as_deref())?;

@@ -2,7 +2,7 @@
 
 use crate::product::Desk;
 use slotmesh_proto::Cycle;
-use slotmesh_proto::wire::{Envelope, Inlet, Key, Packet, RunId, seal};
+use slotmesh_proto::wire::{Decoder, Envelope, Key, Packet, RunId, encode};
 use std::net::UdpSocket;
 use std::time::Duration;
 
@@ -27,7 +27,7 @@ impl Caller {
         self.send(datagram);
         let mut buffer = [0; 1_200];
         let length = self.0.recv(&mut buffer).unwrap();
-        Inlet::new(key(), None).open(&buffer[..length]).unwrap().unwrap()
+        Decoder::new(key(), None).open(&buffer[..length]).unwrap().unwrap()
     }
 
     /// The run's id and a ticket.
@@ -44,7 +44,8 @@ fn key() -> Key {
 }
 
 fn datagram(key: &Key, run: RunId, packet: &Packet) -> Vec<u8> {
-    seal(key, Envelope { run, sender: Envelope::COORDINATOR, cycle: Cycle(1), serial: 1 }, packet)
+    encode(key, Envelope { run, sender: Envelope::COORDINATOR, cycle: Cycle(1), serial: 1 }, packet)
+        .unwrap()
         .remove(0)
 }
 

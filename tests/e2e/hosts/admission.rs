@@ -1,4 +1,4 @@
-//! Who gets a seat, and who is turned away.
+//! Who gets a station, and who is turned away.
 
 use super::lan::{COORDINATOR, GRID, Lan};
 use crate::product::Desk;
@@ -80,7 +80,7 @@ fn without_the_key_nobody_joins_or_changes_anything() {
 fn from_the_future(packet: &Packet) -> Vec<u8> {
     let envelope =
         Envelope { run: RunId(0), sender: Envelope::VISITOR, cycle: Cycle(0), serial: 1 };
-    let mut datagram = wire::seal(&Key::PUBLIC, envelope, packet).remove(0);
+    let mut datagram = wire::encode(&Key::PUBLIC, envelope, packet).unwrap().remove(0);
     datagram[4] = VERSION + 1;
     datagram
 }
