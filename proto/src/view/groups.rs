@@ -103,6 +103,3 @@ impl View<'_> {
 fn adding_nobody(digest: &Digest) -> impl Iterator<Item = StationId> {
     digest.common.iter().map(|entry| entry.id).chain(digest.silent.iter().copied())
 }
-
-#[cfg(test)]
-mod tests;

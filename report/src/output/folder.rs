@@ -4,15 +4,15 @@ use super::manifest::{Kind, Manifest};
 use super::names::{self, CHANGES, COLLISIONS, CYCLES, REPORT, RESULT, STATES};
 use super::report::Report;
 use super::staging::Staging;
+use super::table::Table;
 use super::trace::Trace;
 use super::unlisted;
-use serde::Serialize;
 use slotmesh_sim::error::{Error, InputError};
 use slotmesh_sim::plan::Plan;
 use slotmesh_sim::record::{CycleRecord, Recovery};
 use slotmesh_sim::session::{Finished, Observer, RunState};
-use std::fs::{self, File};
-use std::io::{self, Seek};
+use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
 
 const MANIFEST: Kind = Kind { file: ".slotmesh-run", recognise: unlisted::recognise };
@@ -30,36 +30,6 @@ pub struct Folder {
     changes: Table,
     trace: Option<Trace>,
     report: Report,
-}
-
-/// A CSV file that grows with the run, on disk and without a name until the end.
-#[derive(Debug)]
-pub(super) struct Table {
-    name: &'static str,
-    rows: u64,
-    writer: csv::Writer<File>,
-}
-
-impl Table {
-    pub fn new(folder: &Path, name: &'static str) -> io::Result<Self> {
-        Ok(Self { name, rows: 0, writer: csv::Writer::from_writer(tempfile::tempfile_in(folder)?) })
-    }
-
-    pub fn push(&mut self, row: &impl Serialize) -> Result<(), Error> {
-        self.rows += 1;
-        self.writer
-            .serialize(row)
-            .map_err(|error| Error::io(format!("write {}", self.name))(error.into()))
-    }
-
-    pub fn stage(self, staging: &mut Staging) -> io::Result<()> {
-        if self.rows == 0 {
-            return Ok(());
-        }
-        let mut file = self.writer.into_inner().map_err(csv::IntoInnerError::into_error)?;
-        file.rewind()?;
-        staging.add(self.name, |out| io::copy(&mut file, out).map(drop))
-    }
 }
 
 impl Folder {

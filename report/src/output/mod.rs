@@ -8,6 +8,7 @@ pub(crate) mod manifest;
 mod names;
 mod report;
 mod staging;
+mod table;
 mod trace;
 mod unlisted;
 

@@ -1,8 +1,8 @@
 //! What `--trace` adds to the folder: each station and each collision in each cycle.
 
-use super::folder::Table;
 use super::names;
 use super::staging::Staging;
+use super::table::Table;
 use super::text_cell;
 use slotmesh_sim::error::Error;
 use slotmesh_sim::session::RunState;

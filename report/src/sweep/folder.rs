@@ -1,6 +1,7 @@
 //! The folder of a sweep: its journal, its tables and its plots.
 
 use super::journal::Journal;
+use super::names::{JOURNAL, RUNS, SUMMARY};
 use super::plot::Figure;
 use super::table::Table;
 use super::unlisted;
@@ -11,9 +12,6 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-pub(super) const JOURNAL: &str = "sweep.journal";
-pub(super) const RUNS: &str = "runs.csv";
-pub(super) const SUMMARY: &str = "summary.csv";
 const MANIFEST: Kind = Kind { file: ".slotmesh-sweep", recognise: unlisted::recognise };
 
 #[derive(Debug)]

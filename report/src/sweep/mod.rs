@@ -21,6 +21,7 @@ mod folder;
 mod grid;
 mod job;
 mod journal;
+mod names;
 mod plot;
 mod row;
 mod statistics;

@@ -3,7 +3,7 @@
 //! The journal's checksums vouch for `runs.csv`, and that for `summary.csv`. A plot shows only its
 //! name and its layout.
 
-use super::folder::{JOURNAL, RUNS, SUMMARY};
+use super::names::{JOURNAL, RUNS, SUMMARY};
 use super::row::Row;
 use super::{journal, plot, table};
 use crate::output::manifest::{open_regular, read_text};

@@ -6,6 +6,5 @@ pub mod chordal;
 pub mod clique;
 pub mod colouring;
 pub mod facts;
-mod result;
 mod rivals;
 pub mod schedule;

@@ -1,3 +1,5 @@
+mod voters;
+
 use super::*;
 use crate::chance::Purpose;
 use crate::{Count, Cycle, Real, Receivers, Settings, Station, StationId};

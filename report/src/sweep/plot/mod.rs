@@ -1,5 +1,6 @@
 //! Plots: what a sweep file asks for, and the lines that come of it.
 
+mod label;
 mod scale;
 mod svg;
 

@@ -32,7 +32,7 @@ impl Scale {
         let (extent, step) = (-0.5..names.len() as f64 - 0.5, names.len().div_ceil(MOST_TICKS));
         let room = 80 / names.len().min(MOST_TICKS);
         let ticks = (0..).map(f64::from).zip(names).step_by(step);
-        let ticks = ticks.map(|(at, name)| (at, super::svg::fitted(&name, room)));
+        let ticks = ticks.map(|(at, name)| (at, super::label::fitted(&name, room)));
         Self { extent, log: false, ticks: ticks.collect() }
     }
 

@@ -1,9 +1,9 @@
 //! Draws a chart. Text stays text in the SVG, so no font is needed here.
 
+use super::label::fitted;
 use super::scale::Scale;
 use plotters::coord::Shift;
 use plotters::prelude::*;
-use slotmesh_topology::name::printable;
 
 const WIDTH: u32 = 620;
 const HEIGHT: u32 = 420;
@@ -45,15 +45,6 @@ pub(super) struct Mark {
     pub y: [f64; 3],
     /// Some of its runs have no value.
     pub partial: bool,
-}
-
-/// At most the last `room` characters, and none that XML forbids.
-pub(super) fn fitted(text: &str, room: usize) -> String {
-    let text = printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    match text.chars().count().saturating_sub(room) {
-        0 => text,
-        excess => "…".chars().chain(text.chars().skip(excess + 1)).collect(),
-    }
 }
 
 impl Chart {

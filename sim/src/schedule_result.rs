@@ -1,7 +1,7 @@
 //! A central schedule in the form of a result, so that `check` and `export` take it.
 
-use super::bounds;
-use super::schedule::{Method, Schedule};
+use crate::analysis::bounds;
+use crate::analysis::schedule::{Method, Schedule};
 use crate::judge::Cause;
 use crate::outcome::{FORMAT, StationOutcome};
 use serde::Serialize;
