@@ -23,3 +23,4 @@ pub mod dashboard;
 pub mod output;
 mod picture;
 pub mod sweep;
+mod xml;

@@ -1,7 +1,8 @@
 //! Text and numbers as they stand in HTML and SVG.
 
+use crate::xml::Escaped;
 use slotmesh_topology::name::{Name, printable};
-use std::fmt::{self, Display, Write};
+use std::fmt::{self, Display};
 
 /// Appends formatted text to a `String`, which cannot fail.
 macro_rules! put {
@@ -17,15 +18,7 @@ pub(crate) struct Text<'a>(pub &'a str);
 
 impl Display for Text<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        printable(self.0).chars().try_for_each(|c| match c {
-            '&' => f.write_str("&amp;"),
-            '<' => f.write_str("&lt;"),
-            '>' => f.write_str("&gt;"),
-            '"' => f.write_str("&quot;"),
-            '\'' => f.write_str("&#39;"),
-            '\u{fffe}' | '\u{ffff}' => write!(f, "{}", c.escape_unicode()),
-            _ => f.write_char(c),
-        })
+        Escaped(&printable(self.0)).fmt(f)
     }
 }
 
@@ -37,4 +30,16 @@ pub(super) fn short(name: &Name, most: usize) -> String {
     }
     let (head, tail) = (&chars[..(most - 1) / 2], &chars[chars.len() - most / 2..]);
     head.iter().chain(&['…']).chain(tail).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Escaped, Text};
+
+    #[test]
+    fn an_export_keeps_the_characters_that_a_picture_spells_out() {
+        let (text, marks) = ("<&>\"'é\t\u{202e}\x1b\u{ffff}", "&lt;&amp;&gt;&quot;&#39;é");
+        assert_eq!(Escaped(text).to_string(), format!(r"{marks}&#9;&#8238;\u{{1b}}\u{{ffff}}"));
+        assert_eq!(Text(text).to_string(), format!(r"{marks}\t\u{{202e}}\u{{1b}}\u{{ffff}}"));
+    }
 }

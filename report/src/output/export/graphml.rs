@@ -4,9 +4,9 @@
 //! direction is a list on its node.
 
 use super::Schedule;
+use crate::xml::{Escaped, forbidden};
 use slotmesh_sim::outcome::StationOutcome;
 use slotmesh_topology::Space;
-use slotmesh_topology::name::steers_terminal;
 use std::borrow::Cow;
 use std::collections::HashSet;
 use std::io::{self, Write};
@@ -38,7 +38,7 @@ pub(super) fn write(schedule: &Schedule<'_>, out: &mut dyn Write) -> io::Result<
     }
     writeln!(out, r#"  <graph edgedefault="undirected">"#)?;
     for (place, station) in stations.iter().enumerate() {
-        write!(out, r#"    <node id="{}">"#, escaped(&ids[place]))?;
+        write!(out, r#"    <node id="{}">"#, Escaped(&ids[place]))?;
         let list = |names: &[_]| {
             let named: Vec<_> = names.iter().map(|name| &ids[schedule.places[name]]).collect();
             serde_json::to_string(&named)
@@ -50,7 +50,7 @@ pub(super) fn write(schedule: &Schedule<'_>, out: &mut dyn Write) -> io::Result<
             data.push(("overhears", list(&station.overhears)?));
         }
         for (key, value) in data {
-            write!(out, r#"<data key="{key}">{}</data>"#, escaped(&value))?;
+            write!(out, r#"<data key="{key}">{}</data>"#, Escaped(&value))?;
         }
         writeln!(out, "</node>")?;
     }
@@ -61,7 +61,7 @@ pub(super) fn write(schedule: &Schedule<'_>, out: &mut dyn Write) -> io::Result<
     links.sort_unstable();
     links.dedup();
     for (a, b) in links {
-        let (source, target) = (escaped(&ids[a]), escaped(&ids[b]));
+        let (source, target) = (Escaped(&ids[a]), Escaped(&ids[b]));
         writeln!(out, r#"    <edge source="{source}" target="{target}"/>"#)?;
     }
     writeln!(out, "  </graph>\n</graphml>")
@@ -91,7 +91,6 @@ fn attributes(station: &StationOutcome, space: Space) -> io::Result<Vec<(&'stati
 /// The stations' own ids, but for characters that XML 1.0 cannot hold in any form. Those are spelt
 /// out, and `~` is added while that makes the id another station's.
 fn node_ids<'a>(schedule: &Schedule<'a>) -> Vec<Cow<'a, str>> {
-    let forbidden = |c| matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
     let own = || schedule.stations().iter().map(|station| station.id.as_str());
     if !own().any(|id| id.contains(forbidden)) {
         return own().map(Cow::from).collect();
@@ -109,21 +108,4 @@ fn node_ids<'a>(schedule: &Schedule<'a>) -> Vec<Cow<'a, str>> {
         spelt.into()
     };
     own().map(node_id).collect()
-}
-
-/// Tabs and line ends are references too, or a parser would turn them into blanks. So is all
-/// that could steer a terminal.
-fn escaped(text: &str) -> String {
-    let mut xml = String::with_capacity(text.len());
-    for c in text.chars() {
-        match c {
-            '&' => xml.push_str("&amp;"),
-            '<' => xml.push_str("&lt;"),
-            '>' => xml.push_str("&gt;"),
-            '"' => xml.push_str("&quot;"),
-            _ if steers_terminal(c) => xml.push_str(&format!("&#{};", u32::from(c))),
-            _ => xml.push(c),
-        }
-    }
-    xml
 }
