@@ -31,6 +31,8 @@ pub struct Job {
     runner: Runner,
     /// Of each run's network, as a guess at its cost.
     links: Vec<usize>,
+    /// For each point, whether its protocol seeks a schedule.
+    schedules: Vec<bool>,
     notes: Vec<String>,
     pool: ThreadPool,
 }
@@ -79,7 +81,12 @@ impl Job {
         let refused = AtomicUsize::new(usize::MAX);
         let check = |run| {
             let facts = |(plan, key): (Option<Plan>, Key)| {
-                (key, plan.map(|plan| (plan.graph().link_count(), plan.notes().to_vec())))
+                let schedules = plan.iter().all(|plan| plan.scenario().protocol.name.schedules());
+                (
+                    key,
+                    schedules,
+                    plan.map(|plan| (plan.graph().link_count(), plan.notes().to_vec())),
+                )
             };
             let checked = runner.plan(&table.grid, run).map(facts);
             checked.inspect_err(|_| _ = refused.fetch_min(run, Ordering::Relaxed))
@@ -88,8 +95,10 @@ impl Job {
         let runs = runs.filter(|&run| run < refused.load(Ordering::Relaxed));
         let checked: Vec<_> = pool.install(|| runs.map(check).collect());
         let (mut links, mut empty) = (Vec::new(), 0);
-        for result in checked {
-            let (key, facts) = result.map_err(|error| sweep.locate(&[], error))?;
+        let mut schedules = vec![true; table.grid.points()];
+        for (run, result) in checked.into_iter().enumerate() {
+            let (key, run_schedules, facts) = result.map_err(|error| sweep.locate(&[], error))?;
+            schedules[run / table.grid.seeds.len()] &= run_schedules;
             empty += usize::from(facts.is_none());
             let (count, said) = facts.unwrap_or_default();
             runner.keys.push(key);
@@ -109,7 +118,7 @@ impl Job {
             notes
                 .push(format!("{empty} of {runs} runs draw an empty network, and have no figures"));
         }
-        Ok(Self { table, figures, runner, links, notes, pool })
+        Ok(Self { table, figures, runner, links, schedules, notes, pool })
     }
 
     /// How many it has, on all seeds.
@@ -172,13 +181,14 @@ impl Job {
         let files = folder.write(&self.table, &self.figures);
         worked?;
         let central: Vec<_> = self.runner.baselines.iter().map(|it| it.columns()[0]).collect();
+        let digest = |point| self.table.digest(point, self.schedules[point], &central);
         Ok(Report {
             runs: grid.runs(),
             done,
             resumed,
             keys: grid.axes.iter().map(|axis| axis.key.clone()).collect(),
             baselines: central.iter().map(|it| it.trim_end_matches("_throughput").into()).collect(),
-            points: (0..grid.points()).map(|point| self.table.digest(point, &central)).collect(),
+            points: (0..grid.points()).map(digest).collect(),
             files: files?,
         })
     }

@@ -24,15 +24,18 @@ pub struct Digest {
     pub values: Vec<String>,
     /// Those that are done.
     pub runs: usize,
-    /// The runs that sought a schedule: not under ALOHA, on an empty network or for baselines only.
+    /// The runs that sought a schedule: not under random access, on an empty network or for
+    /// baselines only.
     pub scheduling: usize,
+    /// Whether the protocol seeks no schedule, as ALOHA does not.
+    pub random_access: bool,
     /// Whether the runs ended after one cycle and are there for their baselines.
     pub baselines_only: bool,
     /// The runs that ended without a collision, and their median `converged_at`.
     pub converged: usize,
     /// That median.
     pub median_cycles: Option<f64>,
-    /// The mean at the end, or over all cycles for ALOHA.
+    /// The mean at the end, or over all cycles under random access.
     pub throughput: Option<f64>,
     /// The mean throughput of each baseline.
     pub baselines: Vec<Option<f64>>,
@@ -53,13 +56,12 @@ impl Table {
         sample(self.rows_of(point), column)
     }
 
-    /// `baselines` are the names of their columns of throughput.
-    pub fn digest(&self, point: usize, baselines: &[&str]) -> Digest {
+    /// `schedules` is what the point's protocol says of itself. `baselines` are the names of their
+    /// columns of throughput.
+    pub fn digest(&self, point: usize, schedules: bool, baselines: &[&str]) -> Digest {
         let sample = |name: &str| self.sample(point, self.column(name)?);
         let mean = |name: &str| sample(name).map(|sample| sample.mean());
-        let name = |row: &'_ Row| Some(row.get(self.column("protocol")?)?.as_str()? == "aloha");
-        let is_aloha = self.rows_of(point).find_map(name) == Some(true);
-        let throughput = if is_aloha { "mean_throughput" } else { "throughput" };
+        let throughput = if schedules { "throughput" } else { "mean_throughput" };
         let cycles = sample("cycles");
         let one_cycle = cycles.as_ref().is_some_and(|cycles| cycles.quantile(1.0) == 1.0);
         let baselines_only = one_cycle && !baselines.is_empty();
@@ -67,7 +69,8 @@ impl Table {
         Digest {
             values: self.grid.labels(point).collect(),
             runs: self.rows_of(point).count(),
-            scheduling: cycles.filter(|_| !is_aloha && !baselines_only).map_or(0, |it| it.count()),
+            scheduling: cycles.filter(|_| schedules && !baselines_only).map_or(0, |it| it.count()),
+            random_access: !schedules,
             baselines_only,
             converged: times.as_ref().map_or(0, Sample::count),
             median_cycles: times.map(|times| times.quantile(0.5)),
@@ -145,5 +148,54 @@ pub(super) fn cell(value: &Value) -> String {
         Value::Null => String::new(),
         Value::String(text) => text_cell(text).into(),
         number => number.to_string(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::sweep::Sweep;
+    use slotmesh_proto::chance::Stream;
+    use slotmesh_proto::policy::{NoOptions, Policy, Start};
+    use slotmesh_proto::{Holding, Protocols, State, View};
+    use slotmesh_sim::scenario::Scenario;
+
+    /// Station 0 sends in cycle 1, and after that nobody does.
+    #[derive(Debug, Clone)]
+    struct Once(Holding);
+
+    impl Policy for Once {
+        const NAME: &'static str = "once";
+        const SCHEDULES: bool = false;
+        type Options = NoOptions;
+
+        fn new(start: &Start<'_>, _: &NoOptions, _: &mut Stream) -> Self {
+            Self(if start.id.0 == 0 { State::ALONE.into() } else { Holding::default() })
+        }
+
+        fn holding(&self) -> &Holding {
+            &self.0
+        }
+
+        fn decide(&mut self, _: &View<'_>, _: &mut Stream) {
+            self.0 = Holding::default();
+        }
+
+        fn is_content(&self) -> bool {
+            false
+        }
+    }
+
+    #[test]
+    fn random_access_from_another_crate_is_not_taken_to_seek_a_schedule() {
+        let scenario = Scenario::parse("cycles = 4\ntopology.line.stations = 2").unwrap();
+        let mut sweep = Sweep::new(scenario.with_protocols(&Protocols::default().with::<Once>()));
+        sweep.vary("protocol.name=vote,once").unwrap();
+        sweep.set_seeds(2);
+        let (job, folder) = (sweep.check(Some(1)).unwrap(), tempfile::tempdir().unwrap());
+        let points = job.run(folder.path(), &Default::default(), |_| {}).unwrap().points;
+        assert_eq!((points[0].random_access, points[0].scheduling), (false, 2));
+        assert_eq!((points[1].random_access, points[1].scheduling), (true, 0));
+        // One of two stations receives, in one of four cycles.
+        assert_eq!(points[1].throughput, Some(0.125));
     }
 }
