@@ -50,7 +50,8 @@ fn a_new_link_is_mended_at_once_and_nearby() {
             recovery_near(&after(seed, network, &link), &[near, far])
         })
     });
-    assert!(median(recoveries) <= 5);
+    // docs/claim.md has 1 for any two stations, and these links end at the busiest one.
+    assert!(median(recoveries) <= 2);
 }
 
 #[test]
@@ -62,7 +63,7 @@ fn a_newcomer_gets_its_slot_at_once() {
             recovery_near(&trial, &[trial.outcome.station_count as u32 - 1])
         })
     });
-    assert!(median(recoveries) <= 5);
+    assert_eq!(median(recoveries), 2);
 }
 
 #[test]

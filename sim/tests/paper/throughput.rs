@@ -14,16 +14,30 @@ const REFERENCE: [(f64, [f64; 3]); 6] = [
     (10.0, [0.3500, 0.61, 0.83]),
 ];
 
+/// The two schedules in docs/paper.md, which has the same hundred seeds.
+const DOCUMENTED: [[f64; 2]; 6] = [
+    [0.414, 0.492],
+    [0.506, 0.646],
+    [0.528, 0.708],
+    [0.571, 0.769],
+    [0.547, 0.814],
+    [0.607, 0.831],
+];
+
 #[test]
 fn a_hundred_segments_match_the_reference() {
-    for (density, [best_aloha, theorem, reclaimed]) in REFERENCE {
+    for ((density, [best_aloha, theorem, reclaimed]), row) in REFERENCE.into_iter().zip(DOCUMENTED)
+    {
         let graphs: Vec<_> =
             (1..=100).map(|seed| plan(&poisson(1, 50, density, seed)).graph().clone()).collect();
-        for (method, expected) in [(Method::LeftToRight, theorem), (Method::Reclaim, reclaimed)] {
+        for (method, expected, documented) in
+            [(Method::LeftToRight, theorem, row[0]), (Method::Reclaim, reclaimed, row[1])]
+        {
             let each =
                 graphs.iter().map(|graph| Schedule::new(graph, 1, method).judge.throughput());
             let mean = each.sum::<f64>() / 100.0;
             assert!((mean - expected).abs() < 0.015, "{method:?} at {density}: {mean}");
+            assert!((mean - documented).abs() <= 0.0005, "{method:?} at {density}: {mean}");
         }
         assert!((aloha::best_poisson(2.0 * density, 1).throughput - best_aloha).abs() < 0.00005);
     }

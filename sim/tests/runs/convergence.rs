@@ -17,27 +17,43 @@ fn settle_all(dimensions: u32, density: u32, seeds: u32) -> Vec<Outcome> {
     outcomes
 }
 
-#[test]
-fn a_hundred_networks_on_a_line_settle() {
-    for density in 1..=10 {
-        settle_all(1, density, 10);
-    }
+/// Of an even number of runs.
+fn median_cycles(outcomes: &[Outcome]) -> f64 {
+    let mut times: Vec<u32> = outcomes.iter().map(|it| it.converged_at.unwrap()).collect();
+    times.sort_unstable();
+    f64::from(times[times.len() / 2 - 1] + times[times.len() / 2]) / 2.0
 }
 
-/// The reference is an independent model with a global view.
+/// docs/protocol.md has twice the seeds.
+#[test]
+fn a_hundred_networks_on_a_line_settle() {
+    let medians: Vec<f64> =
+        (1..=10).map(|density| median_cycles(&settle_all(1, density, 10))).collect();
+    assert!((medians[0] - 14.0).abs() <= 10.0 && (medians[9] - 151.5).abs() <= 10.0, "{medians:?}");
+}
+
+/// The first figures are those of docs/protocol.md, which has twice the seeds. The reference is an
+/// independent model with a global view.
 #[test]
 fn a_hundred_networks_on_a_square_settle_near_the_reference_figures() {
-    settle_all(2, 4, 20);
-    for (density, cycles, throughput) in
-        [(1, 66, 0.43), (2, 130, 0.44), (3, 156, 0.46), (5, 191, 0.46)]
-    {
+    for (density, cycles, throughput, reference) in [
+        (1, 50.0, 0.424, Some((66.0, 0.43))),
+        (2, 130.5, 0.446, Some((130.0, 0.44))),
+        (3, 168.0, 0.455, Some((156.0, 0.46))),
+        (4, 174.5, 0.451, None),
+        (5, 193.5, 0.456, Some((191.0, 0.46))),
+    ] {
         let outcomes = settle_all(2, density, 20);
-        let mut times: Vec<u32> =
-            outcomes.iter().filter_map(|outcome| outcome.converged_at).collect();
-        times.sort_unstable();
-        assert!(times[10].abs_diff(cycles) <= 25, "density {density}: {times:?}");
+        let median = median_cycles(&outcomes);
         let mean = outcomes.iter().map(|outcome| outcome.throughput).sum::<f64>() / 20.0;
-        assert!((mean - throughput).abs() < 0.015, "density {density}: {mean}");
+        let found = format!("density {density}: {median} cycles, throughput {mean}");
+        assert!(
+            (median / cycles - 1.0).abs() < 0.14 && (mean - throughput).abs() < 0.002,
+            "{found}"
+        );
+        if let Some((cycles, throughput)) = reference {
+            assert!((median - cycles).abs() <= 20.0 && (mean - throughput).abs() < 0.01, "{found}");
+        }
     }
 }
 

@@ -9,6 +9,10 @@ fn under_loss_a_schedule_forms_and_holds_for_a_thousand_cycles() {
         let network = format!("seed = {seed}\nlink.loss = {loss}\ntopology.poisson.density = 3");
         let settled = sim(&network);
         assert_settled_within_bounds(&settled);
+        // docs/loss-and-delay.md has about 170 cycles and 0.455 over ten networks, and this is one.
+        let (cycles, throughput) = (settled.converged_at.unwrap(), settled.throughput);
+        assert!(cycles.abs_diff(170) <= 65, "{cycles}");
+        assert!((throughput - 0.455).abs() < 0.02, "{throughput}");
         let later = sim(&format!("full = true\ncycles = {}\n{network}", settled.cycles + 1_000));
         assert_eq!(later.convergence_time, settled.convergence_time);
         assert_eq!(later.converged_at, settled.converged_at);

@@ -1,5 +1,7 @@
-//! The groups that stations build from their messages, against the paper's on the true graph.
+//! The groups that stations build from their messages, and their votes, against the paper's on the
+//! true graph.
 
+use super::{Ballot, assert_votes};
 use crate::{Channel, Count, Cycle, Receivers, Resolution, Settings, Slot, State};
 use crate::{Station, StationId};
 use proptest::prelude::*;
@@ -18,10 +20,10 @@ struct Network {
     states: [State; SIZE],
 }
 
-fn networks() -> impl Strategy<Value = Network> {
+fn networks(most_channels: u32) -> impl Strategy<Value = Network> {
     let matrix = |p| prop::array::uniform(prop::array::uniform(prop::bool::weighted(p)));
     let states = prop::array::uniform::<_, SIZE>((0..6_u32, 1..4_u32, 0..8_u32));
-    (matrix(0.35), matrix(0.5), prop::bool::weighted(0.3), 1..4_u32, states).prop_map(
+    (matrix(0.35), matrix(0.5), prop::bool::weighted(0.3), 1..=most_channels, states).prop_map(
         |(linked, wanted, broadcast, channels, states)| {
             let states = states.map(|(channel, bits, index)| State {
                 channel: Channel((channel % channels) as u8),
@@ -72,6 +74,36 @@ impl Network {
         self.peers(r).chain([r]).map(group).collect()
     }
 
+    fn groups(&self, r: usize) -> Vec<Vec<usize>> {
+        if self.broadcast { self.neighbourhoods(r) } else { self.link_groups(r) }
+    }
+
+    /// Lines 2 to 13 of Protocols 1 and 2, which know no channels. A slot is a string of bits, and
+    /// two overlap when one begins with the other.
+    fn votes_without_channels(&self, r: usize, epsilon: f64) -> Vec<f64> {
+        let overlap = |a: &str, b: &str| a.starts_with(b) || b.starts_with(a);
+        let slot = |w: usize| self.states[w].slot.to_string();
+        let own = slot(r);
+        let choices: Vec<_> = (0..1 << own.len()).map(|s| format!("{s:00$b}", own.len())).collect();
+        let mut votes = vec![0.0; choices.len()];
+        for others in self.groups(r) {
+            let idle_or_colliding = |s: &str| {
+                let members = others.iter().chain([&r]).map(|&w| slot(w));
+                let inside: Vec<_> = members.filter(|member| overlap(member, s)).collect();
+                let collides = |a: usize| inside[..a].iter().any(|b| overlap(&inside[a], b));
+                inside.is_empty() || (0..inside.len()).any(collides)
+            };
+            let alone = others.iter().all(|&w| !overlap(&slot(w), &own));
+            let chosen = |s: &String| if alone { *s == own } else { idle_or_colliding(s) };
+            let chosen: Vec<_> = (0..choices.len()).filter(|&s| chosen(&choices[s])).collect();
+            chosen.iter().for_each(|&s| votes[s] += 1.0 / chosen.len() as f64);
+        }
+        if votes.iter().filter(|&&n| n > 0.0).count() > 1 {
+            votes.iter_mut().for_each(|n| *n += epsilon);
+        }
+        votes
+    }
+
     /// After one exchange.
     fn stations(&self) -> Vec<Station> {
         let settings = Settings { channels: Count::clamped(self.channels), ..Settings::default() };
@@ -96,7 +128,16 @@ impl Network {
 
 proptest! {
     #[test]
-    fn the_voters_are_the_papers(network in networks()) {
+    fn one_channel_changes_nothing(network in networks(1)) {
+        let epsilon = Settings::default().epsilon.get();
+        for (r, station) in network.stations().iter().enumerate().filter(|(r, _)| network.sends(*r)) {
+            let ballot = Ballot::count(&station.view(), network.states[r]);
+            assert_votes(&ballot, &network.votes_without_channels(r, epsilon));
+        }
+    }
+
+    #[test]
+    fn the_voters_are_the_papers(network in networks(3)) {
         for (r, station) in network.stations().iter().enumerate().filter(|(r, _)| network.sends(*r)) {
             let mut groups = Vec::new();
             station.view().for_each_voter(|voter| {
@@ -104,8 +145,7 @@ proptest! {
                 group.sort_unstable();
                 groups.extend(std::iter::repeat_n(group, voter.weight as usize));
             });
-            let mut expected =
-                if network.broadcast { network.neighbourhoods(r) } else { network.link_groups(r) };
+            let mut expected = network.groups(r);
             groups.sort();
             expected.sort();
             prop_assert_eq!(groups, expected, "station {}", r);
@@ -113,7 +153,7 @@ proptest! {
     }
 
     #[test]
-    fn groups_find_exactly_the_collisions_of_the_reception_rule(network in networks()) {
+    fn groups_find_exactly_the_collisions_of_the_reception_rule(network in networks(3)) {
         for (r, station) in network.stations().iter().enumerate().filter(|(r, _)| network.sends(*r)) {
             let (own, view, mut in_groups) = (network.states[r], station.view(), [false; SIZE]);
             view.for_each_voter(|voter| {
