@@ -21,6 +21,7 @@ mod context;
 mod logging;
 mod options;
 mod progress;
+mod radio;
 mod signals;
 mod summary;
 mod terminal;
@@ -99,16 +100,24 @@ fn conclude(
     if error.downcast_ref::<std::io::Error>().is_some_and(|io| io.kind() == ErrorKind::BrokenPipe) {
         return ExitCode::FAILURE;
     }
+    let message = with_causes(&error);
     if logging.is_json() {
-        tracing::error!("{error:#}");
+        tracing::error!("{message}");
     } else {
         // In one write, since many nodes may share the stream.
         terminal::Escaped::new(std::io::stderr())
-            .write_all(format!("error: {error:#}\n").as_bytes())
+            .write_all(format!("error: {message}\n").as_bytes())
             .ok();
     }
     let bad_input = error.is::<InputError>()
         || matches!(error.downcast_ref(), Some(Error::Input(_)))
         || matches!(error.downcast_ref(), Some(slotmesh_node::Error::Config(_)));
     if bad_input { ExitCode::from(BAD_INPUT) } else { ExitCode::FAILURE }
+}
+
+/// Each cause once, although some errors quote their source themselves.
+fn with_causes(error: &anyhow::Error) -> String {
+    error.chain().skip(1).map(ToString::to_string).fold(error.to_string(), |message, cause| {
+        if message.ends_with(&cause) { message } else { format!("{message}: {cause}") }
+    })
 }

@@ -17,6 +17,9 @@ pub struct NetworkOptions {
     /// Link the stations that are at most this far apart; in metres for latitude and longitude
     #[arg(long, value_name = "R", allow_negative_numbers = true)]
     range: Option<Real<0, 4_000_000_000>>,
+    /// Judge by SINR, with this kind of physical radio [default: an ideal graph]
+    #[arg(long, value_name = "802.15.4|802.11a|lora")]
+    radio: Option<String>,
     /// The topology file's format, where its content would mislead
     #[arg(long, value_name = "NAME")]
     format: Option<String>,
@@ -91,6 +94,9 @@ impl NetworkOptions {
     }
 
     pub fn apply(&self, scenario: &mut Scenario) -> Result<(), InputError> {
+        if let Some(preset) = &self.radio {
+            scenario.set("radio.preset", preset)?;
+        }
         scenario.assign_all(self.set.iter().map(String::as_str))?;
         if let Some(format) = &self.format {
             scenario.set("topology.format", format)?;

@@ -5,6 +5,7 @@ use slotmesh_coordinator::outcome::{BadLink, BadLinkKind, Ending, FaultKind, Out
 use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::session::Status;
 use slotmesh_coordinator::throughput::Throughput;
+use slotmesh_proto::Protocol;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -53,9 +54,14 @@ pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
         "network",
         format!("{station_count} stations, {link_count} links, protocol {protocol}"),
     )?;
+    if let Some(budget) = &outcome.radio {
+        let [(label, radio), ..] = crate::radio::budget_rows(budget, "");
+        row(out, label, radio)?;
+    }
     row(out, "seed", outcome.seed)?;
     let ending = match outcome.ending {
         Ending::Settled => "settled",
+        Ending::Stalled => "still, but not clear",
         Ending::CycleLimit => "the limit",
         Ending::Interrupted => "interrupted",
         Ending::Failed => "failed",
@@ -64,15 +70,36 @@ pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     row(out, "cycles", format!("{cycles} ({ending})"))?;
     let collisions = match (outcome.converged_at, unknown) {
         (Some(cycle), _) => format!("none from cycle {cycle} on"),
+        (None, 0) if outcome.radio.is_some() => {
+            let dead = 100.0 * outcome.dead_link_ratio.unwrap_or(0.0);
+            format!(
+                "{colliding} stations have a spoilt reception, and {dead:.0}% of the links carry nothing"
+            )
+        }
         (None, 0) => format!("{colliding} stations collide"),
         (None, _) => {
             format!("unknown: no last report from {unknown}, and {colliding} known to collide")
         }
     };
     row(out, "collisions", collisions)?;
+    outcome
+        .spoilt
+        .iter()
+        .take(1)
+        .try_for_each(|it| row(out, "such as", crate::radio::spoilt(it)))?;
+    if outcome.ending == Ending::Stalled && *protocol != Protocol::Claim {
+        row(
+            out,
+            "hint",
+            format!(
+                "{protocol} does not sense the interference of far senders; try --protocol claim"
+            ),
+        )?;
+    }
     bad_links(out, outcome)?;
     let (throughput, aloha) = (Throughput::of(outcome), outcome.aloha.throughput);
-    row(out, "throughput", format!("{throughput} (best slotted ALOHA: {aloha:.3})"))?;
+    let ideal = if outcome.radio.is_some() { " on an ideal graph" } else { "" };
+    row(out, "throughput", format!("{throughput} (best slotted ALOHA{ideal}: {aloha:.3})"))?;
     if let Some(dilution) = throughput.dilution() {
         row(out, "", dilution)?;
     }

@@ -41,7 +41,22 @@ for _, row in ipairs({
     { "uint32", "notice.listener", "Listener" },
     { "uint8", "notice.relays", "Relays left" },
     { "uint32", "notice.crowd", "Largest crowd" },
-    { "uint32", "note", "Note", base.DEC, { [0] = "none", "stake", "ruling" } },
+    { "uint32", "note", "Note", base.DEC, { [0] = "none", "stake", "ruling", "bytes", "request", "feedback" } },
+    { "bytes", "note.bytes", "The protocol's own bytes" },
+    { "string", "request.held", "Cells held" },
+    { "string", "request.bids", "Cells bid for" },
+    { "string", "request.vacate", "Cells to vacate" },
+    { "uint8", "request.rank", "Rank" },
+    { "uint8", "appeal.resolution", "Appeal for resolution" },
+    { "uint8", "appeal.relays", "Relays left" },
+    { "uint8", "survey.resolution", "Resolution of the survey" },
+    { "uint8", "survey.channel", "Survey of channel" },
+    { "string", "survey.receiving", "Cells received in" },
+    { "bytes", "survey.interference", "Interference, in half dB above the noise" },
+    { "uint8", "survey.tolerance", "Tolerance, in half dB above the noise" },
+    { "uint32", "feedback.to", "To station" },
+    { "string", "feedback.spoilt", "Cells spoilt" },
+    { "string", "feedback.refused", "Cells refused" },
     { "string", "stake.held", "Cells held" },
     { "string", "stake.wishes", "Cells wished for" },
     { "string", "stake.bids", "Cells bid for" },
@@ -173,12 +188,49 @@ function Body:ruling(tree)
     end
 end
 
+function Body:bytes(tree, name)
+    local length = self:varint()
+    if length > 0 then tree:add(field[name], self:take(length)) end
+end
+
+function Body:request(tree)
+    self:cells(tree, "request.held")
+    self:marks(tree, "request.bids", "request.rank")
+    self:marks(tree, "request.vacate", "appeal.relays")
+    if self:flag() then
+        self:byte(tree, "appeal.resolution")
+        self:byte(tree, "appeal.relays")
+    end
+end
+
+function Body:feedback(tree)
+    local function addressed(title, read)
+        self:list(tree, title, function(list) read((self:number(list, "feedback.to"))) end)
+    end
+    self:byte(tree, "survey.resolution")
+    self:list(tree, "Channels", function(channels)
+        local channel = self:byte(channels, "survey.channel")
+        self:cells(channel, "survey.receiving")
+        self:bytes(channel, "survey.interference")
+    end)
+    addressed("Tolerances", function(to) self:byte(to, "survey.tolerance") end)
+    addressed("Spoilt cells", function(to) self:cells(to, "feedback.spoilt") end)
+    addressed("Spoilt slots", function(to) self:state(to, "peer.") end)
+    addressed("Refused", function(to) self:cells(to, "feedback.refused") end)
+end
+
 function Body:note(tree)
     local note, variant = self:number(tree, "note")
     if variant == 1 then
         self:stake(note)
     elseif variant == 2 then
         self:ruling(note)
+    elseif variant == 3 then
+        self:bytes(note, "note.bytes")
+    elseif variant == 4 then
+        self:request(note)
+    elseif variant == 5 then
+        self:feedback(note)
     elseif variant ~= 0 then
         error(unknown)
     end

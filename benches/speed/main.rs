@@ -7,12 +7,13 @@ mod processes;
 mod product;
 mod simulation;
 
-const MEASURES: [(&str, fn()); 6] = [
+const MEASURES: [(&str, fn()); 7] = [
     ("cycle", processes::cycle),
     ("scale", processes::scale),
     ("start", processes::start),
     ("soak", processes::soak),
     ("million", simulation::million),
+    ("radio", simulation::radio),
     ("cores", simulation::cores),
 ];
 

@@ -11,7 +11,7 @@ struct Simulated {
     peak_kib: f64,
 }
 
-/// About `stations` of density 3, to the end.
+/// About `stations` of density 3, to the end. Further options may follow `protocol`.
 fn simulate(stations: u32, protocol: &str, threads: Option<u32>) -> Simulated {
     let side = (f64::from(stations) / 3.0).sqrt();
     let mut command =
@@ -26,7 +26,7 @@ fn simulate(stations: u32, protocol: &str, threads: Option<u32>) -> Simulated {
         }
     });
     let output = child.wait_with_output().unwrap();
-    assert!(output.status.success());
+    assert!(matches!(output.status.code(), Some(0 | 3)));
     Simulated { summary: String::from_utf8(output.stdout).unwrap(), seconds, peak_kib }
 }
 
@@ -34,6 +34,10 @@ impl Simulated {
     fn figure(&self, label: &str) -> f64 {
         let line = self.summary.lines().find_map(|line| line.strip_prefix(label)).unwrap();
         line.split_whitespace().next().unwrap().parse().unwrap()
+    }
+
+    fn millis_each_cycle(&self) -> f64 {
+        1e3 * self.seconds / self.figure("cycles")
     }
 
     fn micros_each(&self) -> f64 {
@@ -49,6 +53,20 @@ pub fn million() {
     let gib = large.peak_kib / f64::from(1 << 20);
     println!("  {stations} stations, {cycles} cycles, {:.0} s, peak {gib:.2} GiB", large.seconds);
     println!("  {many:.2} µs a station and cycle, {few:.2} µs at 10,000: ratio {:.2}", many / few);
+}
+
+/// Whole runs, so the time to work out the gains counts too.
+pub fn radio() {
+    for protocol in ["vote", "claim"] {
+        let [ideal, physical] = ["", "--radio 802.15.4"].map(|radio| {
+            let options = format!("{protocol} {radio}");
+            median((0..3).map(|_| simulate(5_000, &options, None).millis_each_cycle()).collect())
+        });
+        println!(
+            "  5,000 stations with {protocol}: {physical:.1} ms a cycle, and {ideal:.1} ms without a radio: ratio {:.1}",
+            physical / ideal
+        );
+    }
 }
 
 /// The median time on one core over that on two. `work` must give the same result on both.

@@ -14,12 +14,14 @@
 //! # Ok::<(), slotmesh_coordinator::error::Error>(())
 //! ```
 
+#![warn(missing_docs)]
+
 pub mod ctl;
 pub mod engine;
 
 pub use slotmesh_report::{cleanup, dashboard, output, sweep};
 pub use slotmesh_sim::{
-    analysis, check, error, graph, judge, memory, outcome, plan, record, scenario, session,
+    analysis, check, error, graph, judge, memory, outcome, plan, radio, record, scenario, session,
     throughput, world,
 };
 pub use slotmesh_topology::{self as topology, name, text};

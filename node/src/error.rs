@@ -12,7 +12,7 @@ pub enum Error {
     #[error("{0}")]
     Config(String),
     /// The operating system refused something.
-    #[error("cannot {action}")]
+    #[error("cannot {action}: {cause}")]
     Io {
         /// Completes "cannot ...".
         action: String,
@@ -51,6 +51,8 @@ impl Error {
     /// The message with all its sources, for the coordinator's log.
     pub(crate) fn with_sources(&self) -> String {
         let chain = std::iter::successors(Some(self as &dyn std::error::Error), |at| at.source());
-        chain.map(ToString::to_string).collect::<Vec<_>>().join(": ")
+        // This one quotes its source itself.
+        let shown = if matches!(self, Self::Io { .. }) { 1 } else { usize::MAX };
+        chain.take(shown).map(ToString::to_string).collect::<Vec<_>>().join(": ")
     }
 }

@@ -3,9 +3,11 @@
 use crate::ids::Cycle;
 use crate::link::{Audible, LinkModel};
 use crate::message::Receivers;
+use crate::radio::Sensed;
 use crate::slot::Resolution;
 use crate::state::State;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// Something done to a station once.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -48,4 +50,6 @@ pub struct Assignment {
     pub resolution: Option<Resolution>,
     /// The latest order, and the cycle for which it was given.
     pub order: Option<(Cycle, Order)>,
+    /// Under a physical radio, for a protocol that [senses](crate::policy::Policy::SENSES).
+    pub sensed: Option<Arc<Sensed>>,
 }

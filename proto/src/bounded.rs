@@ -10,8 +10,8 @@ use std::str::FromStr;
 pub struct OutOfRange {
     given: String,
     kind: &'static str,
-    min: u32,
-    max: u32,
+    min: i64,
+    max: i64,
 }
 
 /// A real number from `MIN` to `MAX`.
@@ -43,7 +43,32 @@ impl<const MIN: u32, const MAX: u32> Real<MIN, MAX> {
     }
 
     fn refuse(given: String) -> OutOfRange {
-        OutOfRange { given, kind: "a number", min: MIN, max: MAX }
+        OutOfRange { given, kind: "a number", min: MIN.into(), max: MAX.into() }
+    }
+}
+
+/// A level from `MIN` to `MAX`: a ratio in dB, or a power in dBm.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd, Serialize)]
+#[serde(transparent)]
+pub struct Decibels<const MIN: i32, const MAX: i32>(f64);
+
+impl<const MIN: i32, const MAX: i32> Decibels<MIN, MAX> {
+    /// Refuses a value out of range, and NaN.
+    pub fn new(value: f64) -> Result<Self, OutOfRange> {
+        if (f64::from(MIN)..=f64::from(MAX)).contains(&value) {
+            return Ok(Self(value));
+        }
+        Err(OutOfRange {
+            given: format!("{value:?}"),
+            kind: "decibels",
+            min: MIN.into(),
+            max: MAX.into(),
+        })
+    }
+
+    /// The number.
+    pub const fn get(self) -> f64 {
+        self.0
     }
 }
 
@@ -87,7 +112,12 @@ impl<const MIN: u32, const MAX: u32> Count<MIN, MAX> {
     }
 
     fn refuse(given: impl ToString) -> OutOfRange {
-        OutOfRange { given: given.to_string(), kind: "a whole number", min: MIN, max: MAX }
+        OutOfRange {
+            given: given.to_string(),
+            kind: "a whole number",
+            min: MIN.into(),
+            max: MAX.into(),
+        }
     }
 }
 
@@ -117,6 +147,12 @@ impl<'de, const MIN: u32, const MAX: u32> Deserialize<'de> for Real<MIN, MAX> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let number = deserializer.deserialize_f64(Number("a number"))?;
         Self::new(number).map_err(de::Error::custom)
+    }
+}
+
+impl<'de, const MIN: i32, const MAX: i32> Deserialize<'de> for Decibels<MIN, MAX> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::new(deserializer.deserialize_f64(Number("a number"))?).map_err(de::Error::custom)
     }
 }
 

@@ -25,6 +25,8 @@ pub enum Purpose {
     Receivers = 8,
     /// Random waypoints.
     Motion = 9,
+    /// How far a link's gain lies from its path loss.
+    Shadowing = 10,
 }
 
 /// Hashes `words` with SplitMix64's finaliser.

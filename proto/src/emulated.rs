@@ -61,7 +61,7 @@ impl EmulatedStation {
         // A station that comes back draws afresh.
         let own_seed = chance::hash(seed, &[assignment.joined.0.into()]);
         let mut station = Self {
-            station: Station::with_factory(factory, id, settings, own_seed),
+            station: Station::start(factory, id, settings, own_seed, assignment.sensed.clone()),
             seed,
             speaks: factory.schedules(),
             assignment: Assignment::default(),
@@ -95,6 +95,7 @@ impl EmulatedStation {
     pub fn assign(&mut self, assignment: Assignment) {
         self.station.set_receivers(assignment.receivers.clone());
         self.station.give_resolution(assignment.resolution);
+        self.station.sense(assignment.sensed.clone());
         self.lossy = assignment.link.loss.get() > 0.0
             || assignment.mask.iter().any(|audible| audible.loss.get() > 0.0);
         self.prompt = assignment.link.is_prompt();

@@ -62,6 +62,9 @@ pub trait Policy: Clone + Debug + Send + Sync + 'static {
     /// Whether stations exchange messages in order to end all collisions. If not, none are sent,
     /// and a run that ends with collisions has not failed.
     const SCHEDULES: bool = true;
+    /// Whether its stations are told what their [radios measure](View::sensed), if the scenario has
+    /// a physical radio.
+    const SENSES: bool = false;
     /// Its own settings: a scenario's `[protocol.options]`.
     type Options: Default + Serialize + DeserializeOwned + Send + Sync;
 
@@ -78,7 +81,7 @@ pub trait Policy: Clone + Debug + Send + Sync + 'static {
     }
 
     /// Step 2: its own part of the digest. It is asked again only when a beacon has changed, the
-    /// station's own included, or a peer's links, or a note that it
+    /// station's own included, or a peer's links, or what it sensed, or a note that it
     /// [depends on](Self::digest_depends_on).
     fn digest_note(&self, _view: &View<'_>) -> Note {
         Note::None
@@ -86,6 +89,11 @@ pub trait Policy: Clone + Debug + Send + Sync + 'static {
 
     /// Whether [`digest_note`](Self::digest_note) reads a note like this in a peer's digest.
     fn digest_depends_on(_note: &Note) -> bool {
+        false
+    }
+
+    /// Whether to ask for [`digest_note`](Self::digest_note) in the next cycle, news or not.
+    fn renews_digest(&self) -> bool {
         false
     }
 
@@ -110,6 +118,8 @@ pub struct Start<'a> {
     pub id: StationId,
     /// Those that all protocols share.
     pub settings: &'a Settings,
+    /// Whether its [`View::sensed`] will have measurements.
+    pub senses: bool,
 }
 
 /// The [`Policy::Options`] of a protocol that has none.
@@ -122,6 +132,7 @@ type Build = dyn Fn(&Start<'_>, &mut Stream) -> Box<dyn AnyPolicy> + Send + Sync
 #[derive(Clone)]
 pub struct Factory {
     schedules: bool,
+    senses: bool,
     build: Arc<Build>,
 }
 
@@ -130,12 +141,17 @@ impl Factory {
     pub fn new<P: Policy>(options: P::Options) -> Self {
         let build: Arc<Build> =
             Arc::new(move |start, chance| Box::new(P::new(start, &options, chance)));
-        Self { schedules: P::SCHEDULES, build }
+        Self { schedules: P::SCHEDULES, senses: P::SENSES, build }
     }
 
     /// Its [`Policy::SCHEDULES`].
     pub fn schedules(&self) -> bool {
         self.schedules
+    }
+
+    /// Its [`Policy::SENSES`].
+    pub fn senses(&self) -> bool {
+        self.senses
     }
 
     pub(crate) fn build(&self, start: &Start<'_>, chance: &mut Stream) -> Box<dyn AnyPolicy> {
@@ -156,6 +172,7 @@ pub(crate) trait AnyPolicy: Debug + Send + Sync {
     fn beacon_note(&self) -> Note;
     fn digest_note(&self, view: &View<'_>) -> Note;
     fn digest_depends_on(&self, note: &Note) -> bool;
+    fn renews_digest(&self) -> bool;
     fn decide(&mut self, view: &View<'_>, chance: &mut Stream);
     fn is_content(&self) -> bool;
     fn place(&mut self, state: State);
@@ -181,6 +198,10 @@ impl<P: Policy> AnyPolicy for P {
 
     fn digest_depends_on(&self, note: &Note) -> bool {
         <P as Policy>::digest_depends_on(note)
+    }
+
+    fn renews_digest(&self) -> bool {
+        Policy::renews_digest(self)
     }
 
     fn decide(&mut self, view: &View<'_>, chance: &mut Stream) {

@@ -15,6 +15,7 @@ pub enum Error {
         /// What was being done. It completes "cannot ...".
         action: String,
         /// What the system said.
+        #[source]
         cause: std::io::Error,
     },
     /// Anything else, in words.

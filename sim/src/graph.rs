@@ -1,5 +1,6 @@
 //! The true network during one cycle.
 
+use crate::radio::Medium;
 use slotmesh_topology::name::Name;
 use slotmesh_topology::{Pair, Point, Space};
 use std::sync::Arc;
@@ -74,6 +75,7 @@ pub struct Graph {
     /// None under broadcast.
     receivers: Option<Rows>,
     one_tuner: bool,
+    pub(crate) medium: Option<Arc<Medium>>,
 }
 
 impl Graph {
@@ -106,6 +108,7 @@ impl Graph {
             peers,
             receivers: None,
             one_tuner: false,
+            medium: None,
         }
     }
 
@@ -119,6 +122,11 @@ impl Graph {
     #[must_use]
     pub fn with_one_tuner(self) -> Self {
         Self { one_tuner: true, ..self }
+    }
+
+    /// The powers between its stations, under a physical radio.
+    pub fn medium(&self) -> Option<&Medium> {
+        self.medium.as_deref()
     }
 
     /// Whether a station can receive on one channel only at a time.

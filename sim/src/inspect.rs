@@ -1,6 +1,7 @@
 //! Works out the [`Facts`] of a plan. It is apart from `analysis`, on which a plan depends.
 
 use crate::analysis::facts::{Components, Facts, Spread};
+use crate::analysis::schedule::{Method, Schedule};
 use crate::analysis::{aloha, bounds, chordal};
 use crate::graph::Graph;
 use crate::plan::Plan;
@@ -40,6 +41,10 @@ impl Facts {
             upper_resolution: bits(|bounds| bounds.upper.bits()),
             throughput_bounds: bounds::throughput(graph, &bounds),
             aloha: aloha::best(graph, channels),
+            radio: graph.medium().map(|medium| *medium.budget()),
+            greedy_throughput: graph
+                .medium()
+                .map(|_| Schedule::new(graph, channels, Method::Greedy).judge.throughput()),
             chordal,
         }
     }

@@ -25,6 +25,7 @@ pub mod judge;
 pub mod memory;
 pub mod outcome;
 pub mod plan;
+pub mod radio;
 pub mod record;
 pub mod scenario;
 mod schedule_result;

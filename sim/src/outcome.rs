@@ -2,7 +2,8 @@
 
 use crate::analysis::aloha::Aloha;
 use crate::error::InputError;
-use crate::judge::Collision;
+use crate::judge::{Collision, Reception};
+use crate::radio::Budget;
 use crate::record::Recovery;
 use serde::{Deserialize, Serialize};
 use slotmesh_proto::wire::Counters;
@@ -79,6 +80,14 @@ pub struct Outcome {
     pub space: Space,
     /// In the last cycle, up to [`LISTED`].
     pub collisions: Vec<Collision<Name>>,
+    /// The physical radio, if there was one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub radio: Option<Budget>,
+    /// Under it: the receptions that are spoilt in the last cycle, up to [`LISTED`].
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub spoilt: Vec<Reception<Name>>,
+    /// Under it: the part of the links, each direction in use counted once, that carry nothing.
+    pub dead_link_ratio: Option<f64>,
     /// The links that keep stations from learning of those collisions.
     pub bad_links: Vec<BadLink>,
     /// How the network took each change, up to [`LISTED`].
@@ -181,6 +190,8 @@ pub enum Ending {
     Interrupted,
     /// By an error.
     Failed,
+    /// Under a physical radio: receptions are spoilt, and no station means to move.
+    Stalled,
 }
 
 /// Something that befell a station's process.

@@ -2,13 +2,14 @@
 //! run that starts from here.
 
 use crate::analysis::aloha;
-use crate::error::InputError;
+use crate::error::{InputError, suggestion};
 use crate::graph::Graph;
-use crate::scenario::{Event, Scenario};
+use crate::radio::{Budget, Propagation};
+use crate::scenario::{Change, Event, Scenario};
 use crate::world::World;
 use slotmesh_proto::{Cycle, Probability, Protocol};
 use slotmesh_topology::read::Format;
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 /// A scenario that is ready to run.
@@ -37,11 +38,16 @@ impl Plan {
             Some(file) => error.in_file(file),
             None => scenario.locate(&["topology"], error),
         };
-        let built = scenario.topology.build(scenario.seed);
+        let budget = scenario.radio.as_ref().map(|it| Budget::new(&scenario, it)).transpose()?;
+        let built = scenario.topology.build(scenario.seed, budget.and_then(|it| it.range));
         let (mut topology, input) = built.map_err(|error| scenario.locate(&["topology"], error))?;
+        let radio = scenario.radio.as_ref().zip(budget);
+        let radio =
+            radio.map(|(it, budget)| Propagation::new(&scenario, it, budget, &mut topology));
+        let radio = radio.transpose()?;
         notes.append(&mut topology.notes);
         let format = topology.format;
-        let mut world = World::new(&scenario, topology, factory)?;
+        let mut world = World::new(&scenario, topology, factory, radio)?;
 
         let mut events: VecDeque<_> = scenario.events.iter().enumerate().collect();
         events.make_contiguous().sort_by_key(|(_, event)| event.cycle);
@@ -76,6 +82,7 @@ impl Plan {
             }
             most_stations = trial.named();
         }
+        check_powers(&scenario, world.graph())?;
         if events.back().is_some_and(|(_, event)| event.cycle > scenario.cycles) {
             notes.push(format!("events after cycle {} will not happen", scenario.cycles.get()));
         }
@@ -144,4 +151,22 @@ impl Plan {
     pub fn most_stations(&self) -> usize {
         self.most_stations
     }
+}
+
+/// Refuses a power for a station that is neither in `graph` nor joins later.
+fn check_powers(scenario: &Scenario, graph: &Graph) -> Result<(), InputError> {
+    let Some(radio) = scenario.radio.as_ref().filter(|it| !it.powers.is_empty()) else {
+        return Ok(());
+    };
+    let joining = scenario.events.iter().filter_map(|event| match &event.change {
+        Change::Join(arrival) => Some(&arrival.station),
+        _ => None,
+    });
+    let known: BTreeSet<&str> = graph.names().iter().chain(joining).map(|it| it.as_str()).collect();
+    let Some(name) = radio.powers.keys().find(|it| !known.contains(it.as_str())) else {
+        return Ok(());
+    };
+    let cause =
+        format!("`radio.powers`: there is no station `{name}`{}", suggestion(name.as_str(), known));
+    Err(scenario.locate(&["radio", "powers", name.as_str()], InputError::new(cause)))
 }

@@ -4,6 +4,7 @@ use crate::analysis::bounds;
 use crate::analysis::schedule::{Method, Schedule};
 use crate::judge::Cause;
 use crate::outcome::{FORMAT, StationOutcome};
+use crate::radio::Budget;
 use serde::Serialize;
 use slotmesh_topology::Space;
 use slotmesh_topology::name::Name;
@@ -27,6 +28,8 @@ struct Planned {
     station_count: usize,
     link_count: usize,
     space: Space,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    radio: Option<Budget>,
     stations: Vec<StationOutcome>,
 }
 
@@ -81,6 +84,7 @@ impl Schedule {
             station_count: graph.station_count(),
             link_count: graph.link_count(),
             space: graph.space(),
+            radio: graph.medium().map(|medium| *medium.budget()),
             stations: graph.stations().map(station).collect(),
         };
         crate::outcome::write(&planned, planned.stations.len(), out)

@@ -62,7 +62,11 @@ impl Args {
 }
 
 fn write(out: &mut impl Write, verdict: &Verdict) -> io::Result<()> {
-    for Collision { sender, spoiler, receiver, cause } in verdict.collisions() {
+    let physical = verdict.judge.graph().medium().is_some();
+    verdict.spoilt().try_for_each(|it| writeln!(out, "{}", crate::radio::spoilt(&it)))?;
+    for Collision { sender, spoiler, receiver, cause } in
+        verdict.collisions().take_while(|_| !physical)
+    {
         let why = match cause {
             Cause::HalfDuplex => "half duplex",
             Cause::HiddenTerminal => "hidden terminal",

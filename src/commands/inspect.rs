@@ -1,6 +1,6 @@
 use crate::context::Context;
 use crate::options::{self, NetworkOptions};
-use crate::{Exit, progress, summary::row};
+use crate::{Exit, progress, radio, summary::row};
 use slotmesh_coordinator::analysis::facts::{Components, Facts, Spread};
 use slotmesh_coordinator::analysis::schedule::{self, Schedule};
 use slotmesh_coordinator::topology::Space;
@@ -19,7 +19,7 @@ pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Print one of the paper's central schedules instead, as a JSON result
+    /// Print a central schedule instead, as a JSON result
     #[arg(long, value_enum, value_name = "NAME")]
     schedule: Option<Method>,
     #[command(flatten)]
@@ -35,6 +35,8 @@ enum Method {
     Reclaim,
     /// Theorem 4: by elimination order, at the clique resolution
     Elimination,
+    /// Equal slots: each takes the earliest in which nothing is spoilt, by SINR under a radio
+    Greedy,
 }
 
 impl Args {
@@ -47,6 +49,7 @@ impl Args {
             Some(Method::LeftToRight) => schedule::Method::LeftToRight,
             Some(Method::Reclaim) => schedule::Method::Reclaim,
             Some(Method::Elimination) => schedule::Method::Elimination,
+            Some(Method::Greedy) => schedule::Method::Greedy,
             None => {
                 let facts = Facts::new(&plan);
                 drop(progress);
@@ -82,7 +85,12 @@ fn write(out: &mut impl Write, facts: &Facts) -> io::Result<()> {
     let joining = clause(node_count > station_count, format!("{node_count} with those that join"));
     row(out, "stations", format!("{station_count}{present}{joining}"))?;
     let unit = if facts.space == Some(Space::Sphere) { " m" } else { "" };
-    let range = facts.range.map(|range| format!(", within a range of {range}{unit}"));
+    let rows = facts.radio.iter().flat_map(|budget| radio::budget_rows(budget, unit));
+    rows.into_iter().try_for_each(|(label, text)| row(out, label, text))?;
+    let range = facts
+        .range
+        .filter(|_| facts.radio.is_none())
+        .map(|range| format!(", within a range of {range}{unit}"));
     let one_way = clause(one_way_count > 0, format!("and {one_way_count} one way"));
     row(out, "links", format!("{}{}{one_way}", facts.link_count, range.unwrap_or_default()))?;
     let hub = facts.hub.as_ref().map(|hub| format!(", most at `{hub}`")).unwrap_or_default();
@@ -97,9 +105,17 @@ fn write(out: &mut impl Write, facts: &Facts) -> io::Result<()> {
     row(out, "resolution", format!("lower bound in bits: {}", spread(facts.lower_resolution)))?;
     row(out, "", format!("upper bound in bits: {}", spread(facts.upper_resolution)))?;
     let ([least, most], aloha) = (facts.throughput_bounds, facts.aloha);
-    row(out, "throughput", format!("{least:.3} to {most:.3} with one slot for each station"))?;
+    let ideal = if facts.radio.is_some() { " on an ideal graph" } else { "" };
+    row(
+        out,
+        "throughput",
+        format!("{least:.3} to {most:.3} with one slot for each station{ideal}"),
+    )?;
+    if let Some(greedy) = facts.greedy_throughput {
+        row(out, "", format!("{greedy:.3} under this radio, by a central greedy schedule"))?;
+    }
     let (throughput, probability) = (aloha.throughput, aloha.probability);
-    row(out, "ALOHA", format!("{throughput:.3} at its best probability, {probability:.4}"))?;
+    row(out, "ALOHA", format!("{throughput:.3}{ideal} at its best probability, {probability:.4}"))?;
     let square = match facts.chordal {
         Some(true) => "chordal, so the clique resolution suffices",
         Some(false) => "not chordal, so the clique resolution may not suffice",

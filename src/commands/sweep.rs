@@ -31,7 +31,7 @@ pub struct Args {
     /// Run each combination on this many seeds, from --seed upwards [default: 10]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     seeds: Option<Count<1, 1_000_000_000>>,
-    /// Add the columns of left_to_right, reclaim, elimination, poisson_aloha or colouring
+    /// Add the columns of left_to_right, reclaim, elimination, poisson_aloha, colouring or greedy
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     baseline: Vec<Baseline>,
     /// Plot these columns

@@ -154,3 +154,25 @@ fn a_capture_never_replaces_anything_else() {
     }
     assert_eq!(desk.read("lab.edges"), "a b\n");
 }
+
+#[test]
+#[ignore = "needs tshark"]
+fn tshark_decodes_surveys_and_notices() {
+    let desk = Desk::new();
+    let result = desk.json("sim --protocol claim --radio 802.15.4 --channels 2 --pcap run.pcapng");
+    assert_all_decode(&desk);
+    let filter = format!("slotmesh.survey.interference && slotmesh.cycle == {}", result["cycles"]);
+    let surveys = tshark(&desk, &filter, &["slotmesh.sender", "slotmesh.survey.tolerance"]);
+    let tolerances: usize = surveys.iter().map(|it| it[1].split_terminator(',').count()).sum();
+    assert_eq!(Some(tolerances as u64 / 2), result["link_count"].as_u64());
+
+    desk.write(
+        "it.toml",
+        "topology.line.stations = 4\nevents = [{ cycle = 1, one_way_up = [0, 3] }]",
+    );
+    desk.json("sim it.toml --pcap run.pcapng");
+    assert_all_decode(&desk);
+    let notices =
+        tshark(&desk, "slotmesh.notice.to", &["slotmesh.notice.to", "slotmesh.notice.listener"]);
+    assert!(!notices.is_empty() && notices.iter().all(|it| it == &["0", "3"]));
+}

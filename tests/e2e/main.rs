@@ -23,6 +23,7 @@ mod lifetime;
 mod memory;
 mod ownership;
 mod pictures;
+mod radio;
 mod random;
 mod report;
 mod results;

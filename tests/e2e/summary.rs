@@ -39,7 +39,7 @@ fn aloha_says_that_it_has_no_use_for_the_link_model() {
     const NOTE: &str = "aloha sends no control messages";
     let desk = Desk::new();
     desk.write("event.toml", "topology.ring.stations = 5\nevents = [{ cycle = 2, loss = 0.5 }]");
-    let k7 = concat!(env!("CARGO_MANIFEST_DIR"), "/coordinator/tests/formats/fixtures/village.k7");
+    let k7 = concat!(env!("CARGO_MANIFEST_DIR"), "/topology/tests/formats/fixtures/village.k7");
     std::fs::copy(k7, desk.path("village.k7")).unwrap();
     let notes = |options: &str| {
         desk.run(&format!("sim {options} --dry-run")).expect(0).stderr.contains(NOTE)

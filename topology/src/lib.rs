@@ -25,6 +25,7 @@ pub mod motion;
 pub mod name;
 #[doc(hidden)]
 pub mod parallel;
+pub mod path_loss;
 pub mod read;
 pub mod spatial;
 pub mod text;
@@ -71,6 +72,18 @@ pub struct Delivery {
     pub ratio: f64,
 }
 
+/// The measured strength of `from` at `to`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Gain {
+    /// The sender's place in [`Topology::names`].
+    pub from: u32,
+    /// The receiver's.
+    pub to: u32,
+    /// Power received over power sent, in dB. An RSSI counts as one of a sender at 0 dBm.
+    pub decibels: f64,
+}
+
 /// A network as a file or a generator describes it.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -87,6 +100,8 @@ pub struct Topology {
     pub trace: Option<Trace>,
     /// Measured delivery ratios, sorted by time.
     pub deliveries: Vec<Delivery>,
+    /// Sorted by sender and receiver, and empty unless [asked for](read::Options::radio_range).
+    pub gains: Vec<Gain>,
     /// Of the file that it was read from.
     pub format: Option<read::Format>,
     /// What the reader dropped, added or assumed, as short clauses.
@@ -103,6 +118,7 @@ impl Topology {
             links,
             trace: None,
             deliveries: Vec::new(),
+            gains: Vec::new(),
             format: None,
             notes: Vec::new(),
         }

@@ -6,6 +6,8 @@ use crate::error::InputError;
 pub const STATIONS: usize = 5_000_000;
 /// In one network, each counted once.
 pub const LINKS: usize = 50_000_000;
+/// Under a physical radio, which keeps a gain for every pair of them.
+pub const RADIO_STATIONS: usize = 10_000;
 /// Of one station.
 pub const PEERS: usize = 2_000;
 /// Of a file as it is stored.

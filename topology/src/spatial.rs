@@ -49,6 +49,37 @@ pub fn pairs_in_range(points: &[Point], space: Space, range: f64) -> Result<Vec<
     Ok(grid.pairs())
 }
 
+/// Measures many distances between the same points.
+#[derive(Debug)]
+pub struct Distances<'a> {
+    points: Cow<'a, [Point]>,
+    space: Space,
+}
+
+impl<'a> Distances<'a> {
+    /// Between `points`, which lie in `space`.
+    pub fn new(points: &'a [Point], space: Space) -> Self {
+        match space {
+            Space::Plane => Self { points: points.into(), space },
+            Space::Sphere => Self { points: points.iter().map(from_centre).collect(), space },
+        }
+    }
+
+    /// Between the points at two places in the list.
+    #[inline]
+    pub fn between(&self, a: usize, b: usize) -> f64 {
+        let along = |axis: usize| self.points[a][axis] - self.points[b][axis];
+        let (x, y, z) = (along(0), along(1), along(2));
+        let straight = (x * x + y * y + z * z).sqrt();
+        match self.space {
+            Space::Plane => straight,
+            Space::Sphere => {
+                2.0 * EARTH_RADIUS * libm::asin((straight / (2.0 * EARTH_RADIUS)).min(1.0))
+            }
+        }
+    }
+}
+
 /// A place on the sphere in metres from the Earth's centre, where poles and date line are no edge.
 fn from_centre(&[longitude, latitude, _]: &Point) -> Point {
     let (sin_lon, cos_lon) = libm::sincos(longitude.to_radians());

@@ -105,6 +105,7 @@ impl Ruling {
     }
 }
 
-fn addressed(list: &[(StationId, Cells)], to: StationId) -> Cells {
+/// The cells that `list`, which is sorted, has for one station.
+pub(super) fn addressed(list: &[(StationId, Cells)], to: StationId) -> Cells {
     list.binary_search_by_key(&to, |&(id, _)| id).map_or(Cells::NONE, |at| list[at].1)
 }

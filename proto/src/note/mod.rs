@@ -1,9 +1,11 @@
 //! What a protocol adds to the paper's messages.
 
 pub(crate) mod auction;
+pub(crate) mod sensing;
 
 use crate::codec;
 use auction::{Ruling, Stake};
+use sensing::{Feedback, Request};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -27,8 +29,12 @@ pub enum Note {
     Stake(Arc<Stake>),
     /// In an auction for cells, an arbiter's part.
     Ruling(Arc<Ruling>),
-    /// Anything else.
+    /// Bytes of the protocol's own.
     Bytes(Arc<[u8]>),
+    /// In an auction under a physical radio, a sender's part.
+    Request(Arc<Request>),
+    /// In an auction under a physical radio, a receiver's part.
+    Feedback(Arc<Feedback>),
 }
 
 impl Note {

@@ -7,6 +7,7 @@ use crate::chance::{Purpose, Stream};
 use crate::ids::{Cycle, StationId};
 use crate::message::{Beacon, Digest, Entry, Receivers};
 use crate::policy::{AnyPolicy, Factory, Start};
+use crate::radio::Sensed;
 use crate::settings::Settings;
 use crate::slot::{Resolution, Slot};
 use crate::state::{Holding, State};
@@ -27,6 +28,7 @@ pub struct Station {
     chance: Stream,
     receivers: Receivers,
     given: Option<Resolution>,
+    sensed: Option<Arc<Sensed>>,
     memory: Memory,
     neighbourhood: Neighbourhood,
     policy: Box<dyn AnyPolicy>,
@@ -45,15 +47,28 @@ impl Station {
         settings: Arc<Settings>,
         seed: u64,
     ) -> Self {
+        Self::start(factory, id, settings, seed, None)
+    }
+
+    /// The same, with a radio that measures if `sensed` is given.
+    pub(crate) fn start(
+        factory: &Factory,
+        id: StationId,
+        settings: Arc<Settings>,
+        seed: u64,
+        sensed: Option<Arc<Sensed>>,
+    ) -> Self {
         let mut chance = Stream::new(seed, Purpose::Station, id.0.into());
         Self {
             id,
             cycle: Cycle(0),
-            policy: factory.build(&Start { id, settings: &settings }, &mut chance),
+            policy: factory
+                .build(&Start { id, settings: &settings, senses: sensed.is_some() }, &mut chance),
             settings,
             chance,
             receivers: Receivers::All,
             given: None,
+            sensed,
             memory: Memory::new(),
             neighbourhood: Neighbourhood::default(),
             beacon: Arc::default(),
@@ -95,6 +110,13 @@ impl Station {
     /// The resolution to use under [`ResolutionRule::Clique`](crate::ResolutionRule::Clique).
     pub fn give_resolution(&mut self, resolution: Option<Resolution>) {
         self.given = resolution;
+    }
+
+    pub(crate) fn sense(&mut self, sensed: Option<Arc<Sensed>>) {
+        if self.sensed != sensed {
+            self.sensed = sensed;
+            self.memory.news.beacon(true);
+        }
     }
 
     /// Moves to `state`, on the last channel if the network has too few for it.
@@ -140,7 +162,7 @@ impl Station {
 
     /// Step 2: says what to send.
     pub fn digest(&mut self) -> &Arc<Digest> {
-        if std::mem::take(&mut self.memory.news.beacons) {
+        if std::mem::take(&mut self.memory.news.beacons) || self.policy.renews_digest() {
             let digest = self.summarise();
             if *self.digest != digest || !Arc::ptr_eq(&self.digest.own, &self.beacon) {
                 self.digest = Arc::new(digest);
@@ -174,6 +196,7 @@ impl Station {
             settings: &self.settings,
             receivers: &self.receivers,
             given: self.given,
+            sensed: self.sensed.as_deref(),
             changed: std::mem::take(&mut self.memory.news.anything),
             peers: self.memory.peers(),
             beacon: &self.beacon,
@@ -207,6 +230,7 @@ impl Station {
             settings: &self.settings,
             receivers: &self.receivers,
             given: self.given,
+            sensed: self.sensed.as_deref(),
             peers: self.memory.peers(),
             beacon: &self.beacon,
             digest: &self.digest,

@@ -9,6 +9,7 @@ pub use peer::Peer;
 use crate::chance;
 use crate::ids::{Cycle, StationId};
 use crate::message::{Beacon, Digest, Entry, Notice, Receivers};
+use crate::radio::Sensed;
 use crate::settings::Settings;
 use crate::slot::{Resolution, Slot};
 use crate::state::{Channel, State};
@@ -47,6 +48,8 @@ pub struct View<'a> {
     pub receivers: &'a Receivers,
     /// The resolution handed down under the clique rule.
     pub given: Option<Resolution>,
+    /// What its radio measured in the last cycle, if the protocol senses and the radio is physical.
+    pub sensed: Option<&'a Sensed>,
     /// Those that it remembers, by id.
     pub peers: &'a [Peer],
     /// The latest that the station itself has sent.
@@ -57,7 +60,7 @@ pub struct View<'a> {
     pub bounds: Bounds,
     /// The station and its rivals, counted.
     pub crowd: u32,
-    /// Whether any message, sent or heard, differs from the last cycle's.
+    /// Whether any message, sent or heard, or what it sensed differs from the last cycle's.
     pub changed: bool,
     /// Whether a rival has come or gone since the last cycle.
     pub regrouped: bool,

@@ -1,6 +1,8 @@
 //! Takes arbitrary bytes as far into a station as they get. The fuzz target shares this file.
 
+use slotmesh_proto::radio::{Sensed, Threshold};
 use slotmesh_proto::wire::{Decoder, Key, Packet, encode};
+use slotmesh_proto::{Assignment, Audible, Channel};
 use slotmesh_proto::{
     Count, Cycle, EmulatedStation, Message, Protocol, Settings, Station, StationId,
 };
@@ -34,11 +36,13 @@ pub fn exercise(bytes: &[u8]) -> bool {
                 seat.setup.seed,
                 seat.assignment,
             );
-            for cycle in [Cycle(1), Cycle(2), Cycle(u32::MAX)] {
+            for cycle in [1, 2, 3, 4, 5, u32::MAX].map(Cycle) {
                 if let Some(beacon) = station.begin(cycle).cloned() {
                     mask.iter().for_each(|&from| station.hear(from, cycle, &beacon));
                 }
-                station.digest();
+                if let Some(digest) = station.digest().cloned() {
+                    mask.iter().for_each(|&from| station.hear(from, cycle, &digest));
+                }
                 station.finish();
             }
         }
@@ -49,6 +53,7 @@ pub fn exercise(bytes: &[u8]) -> bool {
 
 /// For long enough that a station gets stuck and acts on it.
 fn hear(message: &Message) {
+    hear_under_a_radio(message);
     for (protocol, channels) in [(Protocol::Vote, 1), (Protocol::Vote, 3), (Protocol::Claim, 2)] {
         let mut settings = Settings::default();
         (settings.name, settings.channels) = (protocol, Count::clamped(channels));
@@ -66,5 +71,23 @@ fn hear(message: &Message) {
             station.decide();
             assert!(station.holding().iter().all(|state| u32::from(state.channel.0) < channels));
         }
+    }
+}
+
+fn hear_under_a_radio(message: &Message) {
+    let (mut settings, mut assignment) = (Settings::default(), Assignment::default());
+    let mask = [1, 2].map(|id| Audible { id: StationId(id), loss: Default::default() });
+    let mut sensed = Sensed::new(Threshold::new(4.0), 4.0);
+    sensed.signals = mask.map(|from| (from.id, 20.0)).into();
+    sensed.powers = vec![(Channel(0), [2.0, 30.0].repeat(64).into())];
+    (settings.name, assignment.mask, assignment.sensed) =
+        (Protocol::Claim, mask.into(), Some(sensed.into()));
+    let mut station = EmulatedStation::new(StationId(0), Arc::new(settings), 1, assignment);
+    for cycle in (1..10).map(Cycle) {
+        station.begin(cycle);
+        mask.iter().for_each(|&from| station.hear(from, cycle, message));
+        station.digest();
+        station.finish();
+        assert!(station.report().holding.guaranteed().is_some());
     }
 }

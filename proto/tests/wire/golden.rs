@@ -34,6 +34,30 @@ fn claim_messages() -> [Packet; 2] {
     [Packet::Beacon(beacon.into()), Packet::Digest(digest.into())]
 }
 
+/// Those of `claim` under a physical radio.
+fn sensing_messages() -> [Packet; 2] {
+    let note = |json| serde_json::from_value(json).unwrap();
+    let (mut beacon, mut digest) = (Beacon::default(), Digest::default());
+    beacon.state = Some(state(0, "0000110"));
+    beacon.note = note(json!({ "Request": {
+        "held": [1, 2], "bids": [[3], [40]], "vacate": [[4], [2]],
+        "appeal": { "resolution": 8, "relays": 5 },
+    }}));
+    digest.own = Arc::new(beacon.clone());
+    digest.common = vec![Entry { id: StationId(0), state: state(0, "10") }];
+    digest.note = note(json!({ "Feedback": {
+        "survey": {
+            "resolution": 1,
+            "channels": [{ "channel": 0, "receiving": [4], "interference": [6, 255] }],
+            "tolerances": [[0, 12]],
+            "spoilt_cells": [[0, [7]]],
+            "spoilt_slots": [[0, { "channel": 0, "slot": "10" }]],
+        },
+        "refused": [[0, [8]]],
+    }}));
+    [Packet::Beacon(beacon.into()), Packet::Digest(digest.into())]
+}
+
 pub fn packets() -> Vec<(&'static str, Packet)> {
     let mut beacon = Beacon::default();
     (beacon.state, beacon.crowd) = (Some(state(1, "101")), 300);
@@ -67,6 +91,15 @@ pub fn packets() -> Vec<(&'static str, Packet)> {
         "senders": [{ "id": 4, "state": { "channel": 0, "slot": "01" } }],
     }]))
     .unwrap();
+    let (mut sensing, mut sensed) =
+        (seat.clone(), radio::Sensed::new(radio::Threshold::new(0.0), 4.0));
+    (sensed.signals, sensed.resolution) = (vec![(StationId(2), 8.0)], Resolution::clamped(1));
+    sensed.powers = vec![(Channel(0), [2.0, f32::INFINITY].into())];
+    (sensing.setup.settings.name, sensing.assignment.sensed) =
+        (Protocol::Claim, Some(sensed.into()));
+    let mut own_bytes = Beacon::default();
+    own_bytes.note = Note::encode(&300_u32);
+    let [request, feedback] = sensing_messages();
     let [claim_beacon, claim_digest] = claim_messages();
 
     vec![
@@ -93,6 +126,10 @@ pub fn packets() -> Vec<(&'static str, Packet)> {
         ("answer", Packet::Answer { ticket: 2, outcome: Err("no".into()) }),
         ("claim-beacon", claim_beacon),
         ("claim-digest", claim_digest),
+        ("beacon-with-bytes", Packet::Beacon(own_bytes.into())),
+        ("sensing-seat", Packet::Seat(sensing.into())),
+        ("sensing-beacon", request),
+        ("sensing-digest", feedback),
     ]
 }
 

@@ -76,6 +76,7 @@ fn figures(outcome: &Outcome) -> String {
     let dilution = throughput.dilution().map(|words| format!(": {words}")).unwrap_or_default();
     let ending = match outcome.ending {
         Ending::Settled => "the network settled",
+        Ending::Stalled => "the stations are still, and receptions are spoilt",
         Ending::CycleLimit => "the limit of cycles",
         Ending::Interrupted => "interrupted",
         Ending::Failed => "a failure",

@@ -28,6 +28,8 @@ pub enum Baseline {
     /// Classic TDMA, by a greedy colouring.
     #[serde(alias = "coloring")]
     Colouring,
+    /// The same under a physical radio, where all senders in a slot add up.
+    Greedy,
 }
 
 impl Baseline {
@@ -38,6 +40,7 @@ impl Baseline {
             Self::Reclaim => &["reclaim_throughput"],
             Self::Elimination => &["elimination_throughput", "elimination_refined", "chordal"],
             Self::PoissonAloha => &["poisson_aloha_throughput", "poisson_aloha_probability"],
+            Self::Greedy => &["greedy_throughput", "greedy_geometric_mean_share"],
             Self::Colouring => &["colouring_throughput", "colouring_geometric_mean_share"],
         }
     }
@@ -46,6 +49,11 @@ impl Baseline {
         if self == Self::PoissonAloha && mean_peers(scenario).is_none() {
             let cause = "the baseline `poisson_aloha` needs topology.poisson and broadcast; \
                          the column aloha_throughput serves any network";
+            return Err(InputError::new(cause));
+        }
+        if matches!(self, Self::PoissonAloha | Self::Colouring) && scenario.radio.is_some() {
+            let cause = "the baselines `colouring` and `poisson_aloha` hold on a graph only; \
+                         under a radio take `greedy`";
             return Err(InputError::new(cause));
         }
         Ok(())
@@ -58,12 +66,21 @@ impl Baseline {
             Self::LeftToRight => Method::LeftToRight,
             Self::Reclaim => Method::Reclaim,
             Self::Elimination => Method::Elimination,
+            Self::Greedy => {
+                let greedy = Schedule::new(graph, channels, Method::Greedy);
+                return [
+                    Some(greedy.judge.throughput()),
+                    Some(greedy.geometric_mean_share()),
+                    None,
+                ];
+            }
             Self::Colouring => {
                 let colouring = Colouring::new(graph, channels);
                 return [Some(colouring.throughput), Some(colouring.geometric_mean_share), None];
             }
             Self::PoissonAloha => {
-                let best = mean_peers(scenario).map(|peers| aloha::best_poisson(peers, channels));
+                let best = mean_peers(scenario)
+                    .map(|peers| aloha::best_poisson(peers, scenario.protocol.tuners()));
                 return [best.map(|b| b.throughput), best.map(|b| b.probability), None];
             }
         };

@@ -86,6 +86,7 @@ pub(super) fn measure(
 /// Every scalar of the result, so that a new one needs no line here, and a digest of its lists.
 fn figures(mut outcome: Outcome, last: &CycleRecord) -> Vec<(String, Value)> {
     (outcome.stations, outcome.collisions, outcome.absent) = Default::default();
+    (outcome.radio, outcome.spoilt) = Default::default();
     let changes = std::mem::take(&mut outcome.changes);
     let recoveries: Vec<u32> = changes.iter().filter_map(|c| c.cycles_to_recover).collect();
     let mean = |sum: f64, count: usize| (count > 0).then(|| sum / count as f64);

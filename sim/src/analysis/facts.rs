@@ -1,6 +1,7 @@
 //! A network in figures, as `inspect` shows it.
 
 use super::aloha::Aloha;
+use crate::radio::Budget;
 use serde::Serialize;
 use slotmesh_topology::Space;
 use slotmesh_topology::name::Name;
@@ -48,6 +49,10 @@ pub struct Facts {
     pub throughput_bounds: [f64; 2],
     /// The best slotted ALOHA.
     pub aloha: Aloha,
+    /// The physical radio, if there is one.
+    pub radio: Option<Budget>,
+    /// Under it: the throughput of the central [greedy](super::schedule::Method::Greedy) schedule.
+    pub greedy_throughput: Option<f64>,
     /// Of the square. None if it is too large to tell.
     pub chordal: Option<bool>,
 }

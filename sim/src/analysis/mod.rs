@@ -6,5 +6,6 @@ pub mod chordal;
 pub mod clique;
 pub mod colouring;
 pub mod facts;
+mod greedy;
 mod rivals;
 pub mod schedule;

@@ -5,7 +5,7 @@
 
 use super::clique::Cliques;
 use super::rivals::{Rivals, Square};
-use super::{bounds, chordal};
+use super::{bounds, chordal, greedy};
 use crate::graph::Graph;
 use crate::judge::Judge;
 use serde::Serialize;
@@ -24,6 +24,9 @@ pub enum Method {
     Reclaim,
     /// Theorem 4: by the reverse of an elimination order of the square, at the clique resolution.
     Elimination,
+    /// Equal slots, each station in the earliest where nothing is spoilt. Under a physical radio
+    /// they then take turns at more. On a graph it is the [colouring](super::colouring).
+    Greedy,
 }
 
 /// A schedule that was planned with a global view.
@@ -45,6 +48,10 @@ pub struct Schedule {
 impl Schedule {
     /// Plans one for `graph`.
     pub fn new(graph: &Arc<Graph>, channels: u32, method: Method) -> Self {
+        if method == Method::Greedy {
+            let judge = Judge::new(graph.clone(), greedy::holdings(graph, channels));
+            return Self { method, channels, judge, refined: 0, cliques: None };
+        }
         let square = Square::new(graph);
         let cliques = (method == Method::Elimination).then(|| Cliques::new(graph));
         let (mut order, resolutions) = match &cliques {
@@ -70,10 +77,19 @@ impl Schedule {
         Self { method, channels, judge, refined, cliques }
     }
 
+    /// Of the shares of the stations that send.
+    pub fn geometric_mean_share(&self) -> f64 {
+        let shares = self.judge.holdings().iter().filter(|it| !it.is_empty()).map(Holding::share);
+        let (count, logs) =
+            shares.fold((0.0, 0.0), |(count, sum), it| (count + 1.0, sum + libm::log(it)));
+        if count > 0.0 { libm::exp(logs / count) } else { 0.0 }
+    }
+
     /// Where the schedule departs from its theorem, as short clauses.
     pub fn notes(&self) -> Vec<String> {
         let graph = self.judge.graph();
-        let unplaced = self.cliques.is_none() && graph.position(0).is_none();
+        let by_position = matches!(self.method, Method::LeftToRight | Method::Reclaim);
+        let unplaced = by_position && graph.position(0).is_none();
         let order = unplaced.then(|| "stations have no positions, so they go as listed".into());
         let refined = (self.refined > 0)
             .then(|| format!("{} stations needed a finer slot than the theorem's", self.refined));

@@ -1,19 +1,19 @@
 //! Judges the schedule in a result afresh, on a network that is read from its own input.
 
 mod stated;
+mod verdict;
 
 pub use stated::Stated;
+pub use verdict::Verdict;
 
 use crate::error::{InputError, suggestion};
 use crate::graph::Graph;
-use crate::judge::{Cause, Collision, Judge};
+use crate::judge::Judge;
 use crate::plan::Plan;
-use serde::ser::{Serialize, SerializeMap, Serializer};
 use slotmesh_proto::{Holding, Protocol};
 use slotmesh_topology::name::Name;
 use stated::Station;
 use std::collections::HashMap;
-use std::io::{self, Write};
 use std::sync::Arc;
 
 /// More stations than this are counted in a message, and not named.
@@ -29,18 +29,6 @@ pub enum Traffic {
     OfInput,
 }
 
-/// What a check found.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Verdict {
-    /// The cycle whose network was taken.
-    pub cycle: u32,
-    /// It has the network, the slots and their collisions.
-    pub judge: Judge,
-    /// Where the result and the input disagree, though the schedule could still be judged.
-    pub warnings: Vec<String>,
-}
-
 /// Judges `result` on the network of the last cycle of `plan`, whose scenario it should have
 /// [adjusted](Stated::adjust). Refuses one that is no schedule for that network.
 pub fn verify(plan: &Plan, result: &Stated, traffic: Traffic) -> Result<Verdict, InputError> {
@@ -50,44 +38,6 @@ pub fn verify(plan: &Plan, result: &Stated, traffic: Traffic) -> Result<Verdict,
     let holdings = audit.run(plan.scenario().protocol.channels.get(), traffic);
     let holdings = holdings.map_err(|cause| InputError::new(cause).in_file(&result.path))?;
     Ok(Verdict { cycle, judge: Judge::new(audit.graph, holdings), warnings: audit.warnings })
-}
-
-impl Verdict {
-    /// Receiver by receiver. There may be millions, so they are not stored.
-    pub fn collisions(&self) -> impl Iterator<Item = Collision<&Name>> {
-        let name = |station| self.judge.graph().name(station);
-        self.judge.collisions().map(move |collision| collision.map(name))
-    }
-
-    /// With every collision.
-    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        serde_json::to_writer_pretty(&mut *out, self)?;
-        writeln!(out)
-    }
-}
-
-impl Serialize for Verdict {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        struct Collisions<'a>(&'a Verdict);
-
-        impl Serialize for Collisions<'_> {
-            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.collect_seq(self.0.collisions())
-            }
-        }
-
-        let mut fields = serializer.serialize_map(None)?;
-        fields.serialize_entry("cycle", &self.cycle)?;
-        fields.serialize_entry("station_count", &self.judge.graph().station_count())?;
-        fields.serialize_entry("colliding", &self.judge.colliding())?;
-        fields.serialize_entry("half_duplex", &self.judge.colliding_by(Cause::HalfDuplex))?;
-        fields
-            .serialize_entry("hidden_terminal", &self.judge.colliding_by(Cause::HiddenTerminal))?;
-        fields.serialize_entry("throughput", &self.judge.throughput())?;
-        fields.serialize_entry("warnings", &self.warnings)?;
-        fields.serialize_entry("collisions", &Collisions(self))?;
-        fields.end()
-    }
 }
 
 struct Audit<'a> {
@@ -112,6 +62,18 @@ impl Audit<'_> {
         }
         if let Some(names) = self.named(|_, station| station.unknown) {
             self.warnings.push(format!("the run knew only an earlier slot of {names}"));
+        }
+        match (self.result.radio, graph.medium().map(|medium| *medium.budget())) {
+            (Some(_), None) => self.warnings.push(
+                "the result was made under a radio, and the input has none; give --radio, or the \
+                 scenario.toml that --out wrote"
+                    .into(),
+            ),
+            (Some(stated), Some(given)) if stated != given => {
+                self.warnings
+                    .push("the result was made under another radio; the input's counts".into());
+            }
+            _ => {}
         }
         if traffic == Traffic::OfResult {
             self.adopt_receivers(&numbers)?;

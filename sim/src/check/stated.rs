@@ -3,6 +3,7 @@
 
 use crate::error::InputError;
 use crate::outcome;
+use crate::radio::Budget;
 use crate::scenario::Scenario;
 use serde::Deserialize;
 use slotmesh_proto::{Count, Holding, Protocol};
@@ -17,6 +18,7 @@ pub struct Stated {
     seed: Option<u64>,
     channels: Option<Count<1, 64>>,
     one_tuner: Option<bool>,
+    pub(super) radio: Option<Budget>,
     pub(super) protocol: Option<Protocol>,
     cycles: Option<u32>,
     #[serde(default)]

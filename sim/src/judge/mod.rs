@@ -1,51 +1,28 @@
 //! Ground truth: collisions and throughput from the stations' states and the true graph.
 
+mod activity;
+mod findings;
+mod physical;
 mod reception;
+mod sinr;
+mod times;
+
+pub use findings::{Cause, Collision, Interferer, Reception};
 
 use crate::graph::Graph;
+use activity::Activity;
 use reception::{Receiver, Verdict};
-use serde::{Deserialize, Serialize};
 use slotmesh_proto::{Holding, Slot, State};
 use slotmesh_topology::parallel;
 use std::sync::Arc;
-
-/// Why a reception is spoilt.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Cause {
-    /// The receiver itself is sending.
-    HalfDuplex,
-    /// A second station that the receiver hears is sending on the same channel, or, if the receiver
-    /// has one tuner, is sending to it on any.
-    HiddenTerminal,
-}
-
-/// `spoiler` keeps `receiver` from receiving `sender`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Collision<Id = u32> {
-    /// The station that is not received.
-    pub sender: Id,
-    /// The station that is in the way.
-    pub spoiler: Id,
-    /// Where it happens.
-    pub receiver: Id,
-    /// How.
-    pub cause: Cause,
-}
-
-impl Collision {
-    /// The same with each station's number turned into an `Id`.
-    pub(crate) fn map<Id>(self, id: impl Fn(u32) -> Id) -> Collision<Id> {
-        let Self { sender, spoiler, receiver, cause } = self;
-        Collision { sender: id(sender), spoiler: id(spoiler), receiver: id(receiver), cause }
-    }
-}
 
 /// Looks again only at the receivers that a change can reach.
 #[derive(Debug)]
 pub struct Judge {
     graph: Arc<Graph>,
     holdings: Vec<Holding>,
+    /// Under a physical radio.
+    activity: Activity,
     verdicts: Vec<Verdict>,
     /// For each station and cause: the receivers at which it is party to a collision.
     collision_counts: Vec<[u32; 2]>,
@@ -61,6 +38,7 @@ impl Judge {
         let mut judge = Self {
             graph: Arc::new(Graph::new(Vec::new(), &[])),
             holdings,
+            activity: Activity::default(),
             verdicts: Vec::new(),
             collision_counts: Vec::new(),
             colliding: 0,
@@ -83,7 +61,7 @@ impl Judge {
         self.verdicts.resize_with(count, Verdict::default);
         self.collision_counts.resize(count, [0; 2]);
 
-        let all = rewired || changed.len() > count / 8;
+        let all = rewired || graph.medium().is_some() || changed.len() > count / 8;
         let mut due: Vec<u32> = if all { (0..count as u32).collect() } else { Vec::new() };
         let mut former = Vec::with_capacity(changed.len());
         for (station, holding) in changed {
@@ -95,8 +73,14 @@ impl Judge {
         parallel::free(former);
         due.sort_unstable();
         due.dedup();
+        if graph.medium().is_some() {
+            self.activity = Activity::new(graph, &self.holdings);
+        }
         let verdicts = parallel::map_with(due.len(), Receiver::default, |rule, at| {
-            rule.listen(graph, &self.holdings, due[at], |_, _| {})
+            match self.listener(due[at]) {
+                Some(mut listener) => listener.verdict(),
+                None => rule.listen(graph, &self.holdings, due[at], |_, _| {}),
+            }
         });
         for (receiver, verdict) in due.into_iter().zip(verdicts) {
             self.replace(receiver, verdict);
@@ -132,7 +116,8 @@ impl Judge {
         &self.holdings
     }
 
-    /// The stations that spoil a reception or have one spoilt, counted.
+    /// The stations that spoil a reception or have one spoilt, counted. Under a physical radio every
+    /// sender has a part in the spoiling, so only those count whose own reception is spoilt.
     pub fn colliding(&self) -> usize {
         self.colliding
     }
@@ -164,6 +149,11 @@ impl Judge {
 
     /// For each station: the part of the cycle in which it is received, summed over its receivers.
     pub fn delivered(&self) -> Vec<f64> {
+        if self.graph.medium().is_some() && self.colliding > 0 {
+            let mut delivered = vec![0.0; self.holdings.len()];
+            self.received_by_link().for_each(|(sender, share)| delivered[sender as usize] += share);
+            return delivered;
+        }
         parallel::map_with(self.holdings.len(), Receiver::default, |rule, station| {
             let receivers = self.graph.receivers(station as u32);
             if self.collision_counts[station] == [0; 2] {
@@ -180,13 +170,19 @@ impl Judge {
     }
 
     /// Who collides with whom and where, receiver by receiver. Two senders that spoil each other at
-    /// one receiver are listed once.
+    /// one receiver are listed once, except under a physical radio.
     pub fn collisions(&self) -> impl Iterator<Item = Collision> {
         (0..self.verdicts.len() as u32).flat_map(|receiver| self.collisions_at(receiver))
     }
 
     /// Those at one receiver.
     pub fn collisions_at(&self, receiver: u32) -> impl Iterator<Item = Collision> {
+        let on_graph = self.graph.medium().is_none().then(|| self.graph_collisions_at(receiver));
+        let physical = self.spoilt_at(receiver).flat_map(|it| self.collisions_in(&it));
+        on_graph.into_iter().flatten().chain(physical)
+    }
+
+    fn graph_collisions_at(&self, receiver: u32) -> impl Iterator<Item = Collision> {
         let parties = &self.verdicts[receiver as usize].parties;
         let wanted = move |station| self.graph.sends_to(station, receiver);
         let one_tuner = self.graph.has_one_tuner();

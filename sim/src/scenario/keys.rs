@@ -1,6 +1,6 @@
 //! Settings by their dotted names, such as `protocol.gamma`.
 
-use super::{Scenario, Waypoint};
+use super::{Radio, Scenario, Waypoint};
 use crate::error::{InputError, way_out};
 use serde::Deserialize;
 use serde_json::Value;
@@ -118,5 +118,7 @@ fn home_of(key: &str) -> Option<String> {
         table.get(key).map(|_| key.to_owned()).or_else(|| table.iter().find_map(inner))
     }
     let scenario = Scenario { motion: Some(Waypoint::default()), ..Scenario::built_in() };
+    let radio = Radio { path_loss: Some(Default::default()), ..Radio::default() };
+    let scenario = Scenario { radio: Some(radio), ..scenario };
     find(&serde_json::to_value(scenario).ok()?, key).filter(|home| home != key)
 }

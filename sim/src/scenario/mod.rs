@@ -8,12 +8,14 @@ pub mod keys;
 mod network;
 mod period;
 mod protocols;
+mod radio;
 #[doc(hidden)]
 pub mod source;
 
 pub use event::{Arrival, Change, Event, Position, Targets};
 pub use network::Network;
 pub use period::Period;
+pub use radio::{Dbm, PathLossModel, PathLossTable, Preset, Radio};
 
 use crate::error::InputError;
 use serde::{Deserialize, Serialize};
@@ -48,6 +50,8 @@ pub struct Scenario {
     pub cycle_time: Option<Period>,
     /// The network.
     pub topology: Network,
+    /// A physical radio. Without it the radio is the paper's ideal graph.
+    pub radio: Option<Radio>,
     /// What the stations agree on.
     pub protocol: Settings,
     /// Who sends to whom.
@@ -105,6 +109,7 @@ impl Default for Scenario {
             settle: Count::clamped(10),
             cycle_time: None,
             topology: Network::default(),
+            radio: None,
             protocol: Settings::default(),
             traffic: Traffic::default(),
             link: LinkModel::default(),

@@ -62,7 +62,12 @@ impl Network {
     }
 
     /// The topology, and the bytes of its file if it has one.
-    pub(crate) fn build(&self, seed: u64) -> Result<(Topology, Option<Vec<u8>>), InputError> {
+    /// `radio_range` is how far a physical radio reaches, if there is one.
+    pub(crate) fn build(
+        &self,
+        seed: u64,
+        radio_range: Option<f64>,
+    ) -> Result<(Topology, Option<Vec<u8>>), InputError> {
         match self.sources() {
             0 => return Err(InputError::new(format!("no network; give [topology] a {SOURCES}"))),
             1 => {}
@@ -74,9 +79,10 @@ impl Network {
             let mut options = read::Options::default();
             (options.format, options.range, options.all_links) =
                 (self.format, range, self.all_links);
+            options.radio_range = radio_range;
             return Ok((read::parse(path, &bytes, &options)?, Some(bytes)));
         }
-        let reach = range.unwrap_or(1.0);
+        let reach = range.or(radio_range).unwrap_or(1.0);
         let mut topology = match *self {
             Self { poisson: Some(poisson), .. } => poisson.generate(seed, reach)?,
             Self { grid: Some(grid), .. } => grid.generate(reach)?,

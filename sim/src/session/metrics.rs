@@ -45,6 +45,8 @@ pub(super) struct Metrics {
     /// Whether each station has heard from each peer since the last news anywhere. All messages
     /// then repeat for ever.
     pub informed: bool,
+    /// Whether a holding, a link or a position differs from the last cycle's.
+    pub rejudged: bool,
     /// Sums over the cycles.
     pub throughput: f64,
     pub bits: u64,
@@ -87,6 +89,7 @@ impl Metrics {
             reported_until: Cycle(0),
             content: false,
             informed: false,
+            rejudged: false,
             throughput: 0.0,
             bits: 0,
             bytes: 0,
@@ -140,6 +143,7 @@ impl Metrics {
         self.fingerprint.update(&u32::MAX.to_le_bytes());
 
         let changed = !all.changed.is_empty();
+        self.rejudged = changed || !Arc::ptr_eq(graph, self.judge.graph());
         self.judge.update(graph, std::mem::take(&mut all.changed));
         if rewired {
             self.bounds = bounds::resolutions(graph, world.settings().channels.get());

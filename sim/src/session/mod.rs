@@ -61,6 +61,7 @@ pub fn run(
         observers,
         controls,
         settled: false,
+        stalled: false,
         prolonged: false,
         steps: 0,
         step_reply: None,
@@ -83,7 +84,8 @@ pub fn run(
     let state = state(&session.metrics, &session.timeline, &session.recoveries, session.status());
     session.observers.iter_mut().for_each(|observer| observer.end(&state));
     let outcome = Outcome { ending, ..state.outcome() };
-    let by_itself = matches!(ending, Ending::Settled | Ending::CycleLimit) && !session.prolonged;
+    let by_itself = matches!(ending, Ending::Settled | Ending::Stalled | Ending::CycleLimit)
+        && !session.prolonged;
     Ok(Finished { outcome, scenario: session.timeline.into_scenario(cycles, by_itself), failure })
 }
 
@@ -97,6 +99,8 @@ struct Session<'a, 'o> {
     observers: &'a mut [&'o mut dyn Observer],
     controls: Controls,
     settled: bool,
+    /// Whether collisions remain, and no station will move.
+    stalled: bool,
     /// Whether it went on after the scenario would have ended it.
     prolonged: bool,
     /// Cycles left to run before the pause, and who waits for them.
@@ -124,12 +128,12 @@ impl Session<'_, '_> {
             return Ok(Ending::Interrupted);
         }
         loop {
-            let done = self.settled && !self.timeline.scenario.full;
+            let done = (self.settled || self.stalled) && !self.timeline.scenario.full;
             let closing = done && !self.controls.stay && !self.controls.paused;
             // The result is to describe a cycle that is known in full.
             let known = self.metrics.record.unknown == 0;
             if closing && known {
-                return Ok(Ending::Settled);
+                return Ok(if self.settled { Ending::Settled } else { Ending::Stalled });
             }
             if self.is_at_limit() && !self.controls.stay {
                 return Ok(Ending::CycleLimit);
@@ -180,10 +184,18 @@ impl Session<'_, '_> {
         let mut closed = self.open_changes.open(cycle, changes, &self.metrics, world);
         self.metrics.enter(cycle, world, rewired, &mut self.reports);
         self.metrics.count(self.engine.tally());
-        let calm = self.is_calm();
+        let calm = self.metrics.judge.colliding() == 0 && self.is_still(self.metrics.clear_since);
         self.settled = calm && !self.timeline.has_more();
+        // On a graph, stations know of any collision that they can end. Under a radio they may not.
+        self.stalled = self.metrics.judge.colliding() > 0
+            && world.graph().medium().is_some()
+            && self.is_still(Cycle(0))
+            && !self.timeline.has_more();
         if calm {
             closed.extend(self.open_changes.close_all(&self.metrics, world));
+        }
+        if let Some(blank) = world.nothing_sensed().filter(|_| self.metrics.rejudged) {
+            self.timeline.world.sense(self.metrics.judge.sensed(&blank));
         }
         self.publish(closed)?;
         let captured = self.engine.captured();
@@ -191,8 +203,8 @@ impl Session<'_, '_> {
         Ok(true)
     }
 
-    /// Whether nothing will change until the next event.
-    fn is_calm(&self) -> bool {
+    /// Whether nothing will change until the next event. The wait begins at `earliest` or later.
+    fn is_still(&self, earliest: Cycle) -> bool {
         let (metrics, Timeline { world, scenario, disturbed, .. }) =
             (&self.metrics, &self.timeline);
         let memory = world.settings().memory;
@@ -202,11 +214,9 @@ impl Session<'_, '_> {
         // Stations learn that a peer is gone only when they forget it. Under `auto` they report that.
         let memory = if memory.is_auto() { 0 } else { memory.get() };
         let forgotten = disturbed.map_or(0, |at| at.0.saturating_add(memory));
-        let since = metrics.still_since.max(metrics.clear_since).max(Cycle(forgotten));
+        let since = metrics.still_since.max(earliest).max(Cycle(forgotten));
         let wait = scenario.settle.get() + 2 * world.link_model().longest_delay();
-        metrics.judge.colliding() == 0
-            && metrics.content
-            && metrics.reported_until.since(since) >= wait
+        metrics.content && metrics.reported_until.since(since) >= wait
     }
 
     fn is_at_limit(&self) -> bool {

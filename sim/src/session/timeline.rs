@@ -89,13 +89,14 @@ impl Timeline {
     }
 
     pub fn commit(&mut self) -> Result<Update, InputError> {
-        let update = self.world.commit()?;
+        let mut update = self.world.commit()?;
         if !update.touched.is_empty() && self.cycle > Cycle(1) {
             self.disturbed = Some(self.cycle);
         }
         if let Some(caveat) = &update.caveat {
             tracing::info!("note: from cycle {}, {caveat}", self.cycle);
         }
+        self.world.add_resensed(&mut update.touched);
         Ok(update)
     }
 

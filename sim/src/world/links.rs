@@ -7,6 +7,7 @@ use slotmesh_proto::chance::{Purpose, draw};
 use slotmesh_topology::spatial::pairs_in_range;
 use slotmesh_topology::{Links, Pair, limits};
 use std::borrow::Cow;
+use std::sync::Arc;
 
 impl World {
     /// Refuses a network that the changes since the last commit have taken beyond the limits.
@@ -25,12 +26,15 @@ impl World {
     pub(super) fn build_graph(&self) -> Result<Graph, InputError> {
         let count = self.names.len();
         let present: Vec<bool> = self.joined.iter().map(Option::is_some).collect();
-        let side = |station| self.sides.get(&station).copied().unwrap_or(0);
-        let works =
-            |&(a, b): &Direction| present[a as usize] && present[b as usize] && side(a) == side(b);
-        let mut pairs = self.base_pairs()?;
+        let works = |&(a, b): &Direction| {
+            present[a as usize] && present[b as usize] && self.side(a) == self.side(b)
+        };
+        let medium = self.radio.as_ref().map(|radio| self.build_medium(radio)).transpose()?;
+        let mut pairs =
+            medium.as_ref().map_or_else(|| self.base_pairs(), |it| Ok(it.peers().into()))?;
         let mut symmetric = true;
-        let hears = if self.forced.is_empty() {
+        // The medium has taken the events in already.
+        let hears = if self.forced.is_empty() || medium.is_some() {
             if present.contains(&false) || !self.sides.is_empty() {
                 pairs.to_mut().retain(works);
             }
@@ -48,6 +52,7 @@ impl World {
 
         let mut graph = Graph::from_hearing(self.names.clone(), present, hears, symmetric);
         (graph.positions, graph.space) = (self.positions.clone(), self.space);
+        graph.medium = medium.map(Arc::new);
         if let Some(hub) = graph.stations().find(|&at| graph.hears(at).len() > limits::PEERS) {
             let what = format!("peers at station `{}`", graph.name(hub));
             return Err(limits::exceeded(limits::PEERS, &what, "give it fewer links"));
@@ -56,6 +61,10 @@ impl World {
             graph = graph.multicasting(|from, to| self.wants(from, to));
         }
         Ok(if self.settings.one_tuner { graph.with_one_tuner() } else { graph })
+    }
+
+    pub(super) fn side(&self, station: u32) -> u32 {
+        self.sides.get(&station).copied().unwrap_or(0)
     }
 
     fn base_pairs(&self) -> Result<Cow<'_, [Pair]>, InputError> {
@@ -81,6 +90,9 @@ impl World {
 
     /// Whether the two are peers whenever both are present and no partition parts them.
     pub(super) fn are_peers(&self, a: u32, b: u32) -> bool {
+        if let Some(radio) = &self.radio {
+            return a != b && self.hears_well(radio, a, b) && self.hears_well(radio, b, a);
+        }
         let natural = match (&*self.links, &self.positions) {
             (Links::Listed(pairs), _) => pairs.binary_search(&(a.min(b), a.max(b))).is_ok(),
             (&Links::InRange(range), Some(points)) => {

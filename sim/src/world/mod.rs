@@ -5,12 +5,15 @@ mod cliques;
 mod links;
 mod loss;
 mod motion;
+mod radio;
 
 use crate::error::InputError;
 use crate::graph::Graph;
+use crate::radio::Propagation;
 use crate::scenario::Scenario;
 use motion::Mobility;
 use slotmesh_proto::policy::Factory;
+use slotmesh_proto::radio::Sensed;
 use slotmesh_proto::{
     Assignment, Audible, Cycle, LinkModel, Order, Probability, Receivers, Settings, StationId,
 };
@@ -38,6 +41,10 @@ pub struct World {
     positions: Option<Arc<Vec<Point>>>,
     space: Space,
     links: Arc<Links>,
+    radio: Option<Arc<Propagation>>,
+    /// What each station's radio has measured, and those for which that is new.
+    sensed: Vec<Option<Arc<Sensed>>>,
+    resensed: Vec<u32>,
     /// What events have said of a link, whatever `links` says.
     forced: BTreeMap<Direction, bool>,
     /// Links work only between stations on the same side. Those not listed are on side 0.
@@ -75,6 +82,7 @@ impl World {
         scenario: &Scenario,
         mut topology: Topology,
         factory: Factory,
+        radio: Option<Propagation>,
     ) -> Result<Self, InputError> {
         let mobility = Mobility::new(scenario, &mut topology)?;
         let mut world = Self {
@@ -88,6 +96,9 @@ impl World {
             positions: topology.positions.map(Arc::new),
             space: topology.space,
             links: Arc::new(topology.links),
+            radio: radio.map(Arc::new),
+            sensed: Vec::new(),
+            resensed: Vec::new(),
             forced: BTreeMap::new(),
             sides: BTreeMap::new(),
             multicast: scenario.traffic.multicast,
@@ -190,6 +201,7 @@ impl World {
         assignment.mask = graph.hears(station).iter().map(audible).collect();
         assignment.link = self.link;
         assignment.resolution = self.cliques.of(station);
+        assignment.sensed = self.sensed_by(station);
         assignment.order = self.orders.get(&station).copied();
         // A station with one-way links alone must not claim a slot that it will never use.
         let one_way_only = !graph.sends(station) && !graph.heard_by(station).is_empty();

@@ -27,6 +27,18 @@ fn three_hosts_give_sims_result_on_both_transports_in_either_order() {
 
 #[test]
 #[ignore = "needs root, for network namespaces"]
+fn three_hosts_give_sims_result_under_a_radio() {
+    let lan = Lan::new(3, &format!("{LAB}protocol.name = 'claim'\nradio.shadowing = 3\n"));
+    for options in ["", "--transport unicast"] {
+        let nodes = lan.nodes("");
+        let result = lan.finish(lan.coordinator(options), nodes);
+        lan.assert_equals_sim(&result);
+        assert_eq!(result["radio"]["shadowing"], 3.0);
+    }
+}
+
+#[test]
+#[ignore = "needs root, for network namespaces"]
 fn blocked_multicast_is_named_within_ten_seconds_and_unicast_gets_through() {
     let lan = Lan::new(3, GRID);
     lan.hosts[2].filter(&format!("ip saddr {} {MULTICAST} drop", address(1)));

@@ -71,6 +71,10 @@ impl Dice {
                         "{ speed = 0.4, min_speed = 0.1, pause = 2, until = 15 }",
                     ],
                 ),
+                (
+                    "radio",
+                    &["{}", "{ shadowing = 5 }", "{ threshold = 12, margin = 2, powers.1 = -35 }"],
+                ),
                 ("settle", &["1", "3", "30"]),
             ],
         );

@@ -1,5 +1,6 @@
 //! Edge lists: two ids a row, and perhaps further columns.
 
+use super::gains::Gains;
 use super::link_types::{self, LinkTypes};
 use super::network::Network;
 use super::table::{Row, Table};
@@ -22,7 +23,7 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
             Ok(())
         })?;
     }
-    let mut further_columns = false;
+    let (mut gains, mut further_columns) = (Gains::new(source, &table), false);
     table.each_row(|row| {
         if row.field(from).is_empty() || row.field(to).is_empty() {
             return Err(InputError::new(format!(
@@ -42,12 +43,14 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
         let (a, b) = (network.station(row.field(from))?, network.station(row.field(to))?);
         if kind.is_none_or(|kind| types.counts(row.field(kind))) {
             network.link(a, b)?;
+            gains.add(a, b, row)?;
         }
         Ok(())
     })?;
     network.notes.extend(further_columns.then(|| "ignored the columns after the two ids".into()));
     network.notes.extend(types.finish()?);
-    network.listed()
+    let gains = gains.finish(true, &mut network.notes);
+    Ok(Topology { gains, ..network.listed()? })
 }
 
 /// Words that other rows lack suggest prose, an adjacency list or an id with a space in it.

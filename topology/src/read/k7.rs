@@ -1,5 +1,6 @@
 //! K7 connectivity traces: a line of JSON, then delivery ratios by time, direction and channel.
 
+use super::gains::Gains;
 use super::network::Network;
 use super::table::Table;
 use super::wording::{quoted, tally};
@@ -34,6 +35,7 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
     let mut network = Network::default();
     network.notes.clone_from(&table.notes);
     let (mut measurements, mut channels, mut unaddressed) = (Vec::new(), HashMap::new(), 0);
+    let mut gains = Gains::new(source, &table);
     table.each_row(|row| {
         table.check_width(row)?;
         let seconds = timestamp::seconds(row.field(time)).ok_or_else(|| {
@@ -51,6 +53,10 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
         let (from, to) = (network.station(row.field(from))?, network.station(row.field(to))?);
         let (name, next) = (channel.map_or("", |channel| row.field(channel)), channels.len());
         let channel = *channels.entry(name.to_owned()).or_insert(next);
+        // Where nothing arrived, nothing was measured.
+        if ratio > 0.0 {
+            gains.add(from, to, row)?;
+        }
         measurements.push((Delivery { seconds, from, to, ratio }, channel));
         Ok(())
     })?;
@@ -59,7 +65,8 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
     if let Some(stated) = stated_stations(source).filter(|&stated| stated != network.len() as u64) {
         network.notes.push(format!("node_count is {stated}, and the rows name {}", network.len()));
     }
-    Ok(Topology { deliveries, ..network.listed()? })
+    let gains = gains.finish(false, &mut network.notes);
+    Ok(Topology { deliveries, gains, ..network.listed()? })
 }
 
 fn stated_stations(source: &Source) -> Option<u64> {

@@ -14,6 +14,7 @@ mod dot;
 mod edges;
 mod escaped;
 mod foreign;
+mod gains;
 mod graphml;
 mod json;
 mod k7;
@@ -90,6 +91,9 @@ pub struct Options {
     pub range: Option<f64>,
     /// Counts cables and tunnels as well as radio links.
     pub all_links: bool,
+    /// How far a physical radio reaches, if there is one. It stands in for a missing `range`, and
+    /// has measured gains read.
+    pub radio_range: Option<f64>,
 }
 
 /// What a reader is given.
@@ -123,7 +127,7 @@ impl<'a> Source<'a> {
 
     /// The range, for a file that holds `what` and no links.
     fn range(&self, what: &str) -> Result<f64> {
-        match self.options.range {
+        match self.options.range.or(self.options.radio_range) {
             Some(range) if range >= 0.0 && range.is_finite() => Ok(range),
             Some(range) => Err(InputError::new(format!(
                 "the range is {range}; give --range R with a distance of 0 or more"

@@ -1,0 +1,101 @@
+//! What the surveys around a station add up to: where it is spoilt, and where it would be received.
+
+use crate::cells::{CELL, Cells};
+use crate::note::sensing::Level;
+use crate::slot::{Resolution, Slot};
+use crate::state::State;
+use crate::view::View;
+
+/// Where a station's own slots are not received.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Spoilt {
+    pub guaranteed: bool,
+    pub cells: Cells,
+}
+
+impl Spoilt {
+    pub fn new(view: &View<'_>, state: State, held: Cells) -> Self {
+        let mut spoilt = Self::default();
+        let digests = view.peers.iter().filter_map(|peer| peer.digest.as_deref());
+        for feedback in digests.filter_map(|digest| digest.note.feedback()) {
+            spoilt.guaranteed |= feedback.survey.spoils(view.id, state);
+            spoilt.cells |= feedback.survey.spoilt_cells(view.id) & held;
+        }
+        // A receiver with one tuner loses what its radio could have heard.
+        spoilt.guaranteed |= view.settings.one_tuner
+            && view.rivals().any(|rival| rival.half_duplex && rival.clashes_with(state));
+        spoilt
+    }
+
+    pub fn is_none(&self) -> bool {
+        !self.guaranteed && self.cells.is_empty()
+    }
+}
+
+/// How a station would fare in each slot of one resolution, on its channel.
+#[derive(Debug)]
+pub(super) struct Prospects {
+    resolution: Resolution,
+    /// By how many [`Level`]s its worst receiver could bear more interference.
+    headroom: Vec<i16>,
+    /// Whether a rival's guaranteed slot is in the way.
+    guaranteed: Vec<bool>,
+    /// The rivals' extra time.
+    extra: Cells,
+}
+
+impl Prospects {
+    /// In the slots of `resolution`, for a station that is in `state`.
+    pub fn new(view: &View<'_>, state: State, resolution: Resolution) -> Self {
+        let count = resolution.slot_count() as usize;
+        let (mut headroom, mut extra) = (vec![i16::from(u8::MAX); count], Cells::NONE);
+        for peer in view.peers {
+            let receives = view.receivers.contains(peer.id);
+            if receives || peer.beacon.receivers.contains(view.id) {
+                extra |= peer.beacon.note.request().map_or(Cells::NONE, |request| request.held);
+            }
+            let feedback = peer.digest.as_deref().and_then(|digest| digest.note.feedback());
+            let Some(survey) = feedback.map(|feedback| &feedback.survey) else { continue };
+            let Some(channel) = survey.channel(state.channel) else { continue };
+            extra |= channel.receiving;
+            let Some(Level(tolerance)) = survey.tolerance(view.id) else { continue };
+            for (slot, headroom) in resolution.slots().zip(&mut headroom) {
+                let Level(interference) = channel.interference(survey.resolution, slot);
+                *headroom = (*headroom).min(i16::from(tolerance) - i16::from(interference));
+            }
+        }
+        let mut guaranteed = vec![false; count];
+        view.rivals().filter(|it| it.half_duplex || it.state.channel == state.channel).for_each(
+            |rival| {
+                let indices = rival.state.slot.indices_at(resolution);
+                guaranteed[indices.start as usize..indices.end as usize].fill(true);
+            },
+        );
+        Self { resolution, headroom, guaranteed, extra }
+    }
+
+    /// In dB, and negative where it would not be received. `slot` must be no finer than these.
+    pub fn headroom(&self, slot: Slot) -> f64 {
+        let levels = slot.indices_at(self.resolution).map(|at| self.headroom[at as usize]).min();
+        f64::from(levels.unwrap_or(0)) / Level::PER_DECIBEL
+    }
+
+    /// Whether a rival has its guaranteed slot there.
+    pub fn is_guaranteed(&self, slot: Slot) -> bool {
+        slot.indices_at(self.resolution).any(|at| self.guaranteed[at as usize])
+    }
+
+    /// Whether no rival sends there.
+    pub fn is_vacant(&self, slot: Slot) -> bool {
+        !self.is_guaranteed(slot) && !self.extra.meets(Cells::under(slot))
+    }
+
+    /// Whether it is vacant, and all receivers would receive the station there.
+    pub fn is_open(&self, slot: Slot) -> bool {
+        self.is_vacant(slot) && self.headroom(slot) >= 0.0
+    }
+
+    pub fn open_cells(&self) -> Cells {
+        CELL.slots().filter(|&cell| self.is_open(cell)).map(Slot::index).collect()
+    }
+}

@@ -1,0 +1,106 @@
+//! The power that one station receives from another, before any event has had its say.
+
+use super::budget::Budget;
+use crate::error::InputError;
+use crate::scenario::{Dbm, Radio, Scenario};
+use slotmesh_proto::chance::{Purpose, draw};
+use slotmesh_proto::radio::linear;
+use slotmesh_topology::name::Name;
+use slotmesh_topology::spatial::Distances;
+use slotmesh_topology::{Gain, Links, Topology, limits};
+use std::collections::BTreeMap;
+
+/// What the gains follow from.
+#[derive(Debug)]
+pub(crate) struct Propagation {
+    pub budget: Budget,
+    seed: u64,
+    powers: BTreeMap<Name, Dbm>,
+    /// Sorted by receiver. None where they follow from positions.
+    measured: Option<Vec<Gain>>,
+}
+
+impl Propagation {
+    /// Takes the measured gains out of `topology`. `budget` is as if it had positions.
+    pub fn new(
+        scenario: &Scenario,
+        radio: &Radio,
+        mut budget: Budget,
+        topology: &mut Topology,
+    ) -> Result<Self, InputError> {
+        let refuse =
+            |path: &[&str], cause: &str| Err(scenario.locate(path, InputError::new(cause)));
+        Self::check_size(topology.names.len())
+            .map_err(|error| scenario.locate(&["radio"], error))?;
+        let mut measured = None;
+        if let Links::Listed(_) = topology.links {
+            if topology.gains.is_empty() {
+                return refuse(
+                    &["radio"],
+                    "a radio needs positions or measured gains, and this network only lists its \
+                     links; give positions, a K7 trace, or a link table with a column `rssi` or `pathloss`",
+                );
+            }
+            if radio.path_loss.is_some() {
+                topology.notes.push("the gains are measured, so `path_loss` is not used".into());
+            }
+            topology.notes.push(
+                "a pair that is not listed carries no power, so weak interferers are missing"
+                    .into(),
+            );
+            budget = budget.measured(radio);
+            measured.insert(std::mem::take(&mut topology.gains)).sort_by_key(|it| (it.to, it.from));
+        }
+        Ok(Self { budget, seed: scenario.seed, powers: radio.powers.clone(), measured })
+    }
+
+    pub fn check_size(stations: usize) -> Result<(), InputError> {
+        let way_out = "use a part of the network, or leave the radio out";
+        match stations > limits::RADIO_STATIONS {
+            true => {
+                Err(limits::exceeded(limits::RADIO_STATIONS, "stations under a radio", way_out))
+            }
+            false => Ok(()),
+        }
+    }
+
+    /// Each station's power, in multiples of the noise.
+    pub fn powers(&self, names: &[Name]) -> Vec<f64> {
+        let dbm = |name| self.powers.get(name).map_or(self.budget.power, |power| power.get());
+        names.iter().map(|name| linear(dbm(name) - self.budget.noise)).collect()
+    }
+
+    /// Calls `set` with each sender that reaches `to`, and its gain.
+    pub fn gains_at(
+        &self,
+        to: usize,
+        count: usize,
+        distances: &Distances<'_>,
+        mut set: impl FnMut(usize, f64),
+    ) {
+        if let Some(gains) = &self.measured {
+            let own = &gains[gains.partition_point(|it| (it.to as usize) < to)..];
+            for &Gain { from, decibels, .. } in own.iter().take_while(|it| it.to as usize == to) {
+                set(from as usize, linear(decibels) * self.shadow(from as usize, to));
+            }
+        } else if let Some(attenuation) = self.budget.path_loss.map(|it| it.attenuation()) {
+            for from in (0..count).filter(|&from| from != to) {
+                set(from, attenuation.gain(distances.between(from, to)) * self.shadow(from, to));
+            }
+        }
+    }
+
+    /// Log-normal, by Box and Muller's method, and the same both ways.
+    #[inline]
+    fn shadow(&self, a: usize, b: usize) -> f64 {
+        if self.budget.shadowing == 0.0 {
+            return 1.0;
+        }
+        let pair = (a.min(b) as u64) << 32 | a.max(b) as u64;
+        let [radius, angle] =
+            [0, 1].map(|which| draw(self.seed, Purpose::Shadowing, [pair, which]));
+        let normal =
+            (-2.0 * libm::log(1.0 - radius)).sqrt() * libm::cos(std::f64::consts::TAU * angle);
+        linear(self.budget.shadowing * normal)
+    }
+}
