@@ -25,8 +25,8 @@ use std::sync::Arc;
 /// Sender, then receiver.
 type Direction = (u32, u32);
 
-/// For each cycle: [`advance`](Self::advance), [`apply`](Self::apply) its changes, then
-/// [`commit`](Self::commit).
+/// For each cycle: `advance`, `apply` its changes, then
+/// `commit`.
 #[derive(Debug, Clone)]
 pub struct World {
     seed: u64,
