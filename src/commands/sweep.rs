@@ -13,6 +13,7 @@ use std::sync::Arc;
 const POINTS_SHOWN: usize = 60;
 /// In place of a figure that a point does not have.
 const NONE: &str = "-";
+const ALL_CYCLES: &str = "over all cycles";
 
 /// Run a grid of settings on many seeds, to CSV and plots
 #[derive(clap::Args)]
@@ -107,18 +108,26 @@ impl Args {
 fn write(out: &mut impl Write, report: &Report, folder: &Path) -> io::Result<()> {
     let figure =
         |value: Option<f64>, digits| value.map_or(NONE.into(), |v| format!("{v:.digits$}"));
+    // The heading says it where it holds for all, and otherwise each cell does.
+    let random_access = report.points.iter().all(|point| point.random_access);
     let cells = |point: &Digest| {
         let Digest { converged, scheduling, .. } = *point;
         let convergence = match scheduling {
             0 => [NONE; 2].map(String::from),
             _ => [format!("{converged} of {scheduling}"), figure(point.median_cycles, 1)],
         };
-        let own = point.throughput.filter(|_| !point.baselines_only);
-        let throughputs = [own].into_iter().chain(point.baselines.iter().copied());
-        let figures = convergence.into_iter().chain(throughputs.map(|value| figure(value, 3)));
+        let own = match point.throughput.filter(|_| !point.baselines_only) {
+            Some(mean) if point.random_access && !random_access => {
+                format!("{mean:.3} {ALL_CYCLES}")
+            }
+            own => figure(own, 3),
+        };
+        let baselines = point.baselines.iter().map(|&value| figure(value, 3));
+        let figures = convergence.into_iter().chain([own]).chain(baselines);
         point.values.iter().map(|value| printable(value)).chain(figures).collect()
     };
-    let own = ["converged", "median cycles", "throughput"].map(String::from);
+    let throughput = if random_access { &format!("throughput {ALL_CYCLES}") } else { "throughput" };
+    let own = ["converged", "median cycles", throughput].map(String::from);
     let own = own.into_iter().chain(report.baselines.iter().cloned());
     let mut lines: Vec<Vec<String>> =
         vec![report.keys.iter().map(|key| printable(key)).chain(own).collect()];

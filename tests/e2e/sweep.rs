@@ -191,12 +191,13 @@ fn runs_that_seek_no_schedule_are_not_said_to_fail_at_it() {
         text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
     };
     assert_eq!(table("--cycles 1 --baseline reclaim")[0], "reclaim");
-    assert_eq!(table("--cycles 9 --protocol aloha")[0], "throughput");
+    assert_eq!(table("--cycles 9 --protocol aloha")[0], "throughput over all cycles");
     let mixed = table("--cycles 300 --vary protocol.name=vote,aloha");
     assert!(
         mixed[1].starts_with("vote 2 of 2 ") && mixed[2].starts_with("aloha - - 0."),
         "{mixed:?}"
     );
+    assert_eq!([0, 1, 2].map(|at| mixed[at].ends_with(" over all cycles")), [false, false, true]);
     assert!(table("--cycles 1")[1].starts_with("0 of 2"));
 }
 
