@@ -42,7 +42,7 @@ fn claim_ends_clear_at_density_five() {
     let (throughput, share) =
         (mean(&outcomes, |it| it.throughput), mean(&outcomes, |it| it.geometric_mean_share));
     assert!(
-        cycles <= 52.0 && throughput >= 0.335 && share >= 0.018,
+        cycles <= 60.0 && throughput >= 0.34 && share >= 0.018,
         "{cycles} {throughput} {share}"
     );
 }

@@ -209,6 +209,7 @@ impl Policy for SensingClaim {
         let refused = feedback.fold(Cells::NONE, |cells, it| cells | it.refused(view.id));
         let (vacated, vacate) = appeal::to_vacate(view);
         let held = (self.request.held | self.request.bids.cells()) - refused - vacated;
+        let held = held - trade::surplus(held);
         let mut request =
             Request { held, bids: Marks::default(), vacate, appeal: appeal::heard(view) };
         let spoilt = Spoilt::new(view, before, held);

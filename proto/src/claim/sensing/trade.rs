@@ -28,6 +28,15 @@ const BONUS: f64 = 2.5;
 /// A station with more than twice a peer's extra cells and this many puts some up for auction.
 const TOLERATED_LEAD: u32 = 16;
 
+fn reserved() -> Cells {
+    (0..CELLS as u32).step_by(RESERVED_EVERY).collect()
+}
+
+/// The reserved cells that it should not have. Nobody may be in reach to ask for them back.
+pub(super) fn surplus(held: Cells) -> Cells {
+    (held & reserved()).iter().skip(1).collect()
+}
+
 /// One that is not reserved. With two cells each from the start, the first rounds have less to fill.
 pub(super) fn first_extra(chance: &mut Stream) -> Cells {
     Cells::one(chance.below(CELLS as u32) | 1)
@@ -72,7 +81,7 @@ impl<'a> Trader<'a> {
     /// For the open cells that rank highest.
     pub fn bids(&self, sensed: &Sensed, state: State, held: Cells, chance: &mut Stream) -> Marks {
         let own = held | Cells::under(state.slot);
-        let reserved: Cells = (0..CELLS as u32).step_by(RESERVED_EVERY).collect();
+        let reserved = reserved();
         let open = self.prospects.open_cells() - own;
         let one_reserved =
             (open & reserved).iter().nth(chance.below((open & reserved).count()) as usize);
