@@ -233,3 +233,48 @@ fn dials_and_pale_bars_have_a_legend_and_the_schedule_skips_stations_without_pee
     assert!(!page.texts(".legend li").concat().contains("extra"), "vote has no extra slots");
     page.assert_quiet();
 }
+
+#[test]
+#[ignore = "needs chromium and chromium-driver"]
+fn a_chosen_station_shows_its_sinr_and_its_interferers_as_text() {
+    let desk = Desk::new();
+    let id = |at| format!("<img src={at}>");
+    let places = (0..30).map(|at| format!("{},{},{}\n", id(at), 30 * (at % 6), 30 * (at / 6)));
+    desk.write("lab.csv", format!("id,x,y\n{}", places.collect::<String>()));
+    let line = "sim lab.csv --radio 802.15.4";
+    let result = desk.run(&format!("{line} --out out --json")).expect(3).json();
+    let spoilt = &result["spoilt"][0];
+    let text = |id: &Value| id.as_str().unwrap().to_owned();
+    let decibels = |value: &Value| format!("{:.1}", value.as_f64().unwrap()).replace('-', "−");
+    let (sender, receiver) = (text(&spoilt["sender"]), text(&spoilt["receiver"]));
+    let strongest = &spoilt["interferers"][0];
+    let cells = [
+        decibels(&spoilt["sinr"]),
+        "too low".into(),
+        decibels(&spoilt["signal"]),
+        format!("{} {}", text(&strongest["station"]), decibels(&strongest["power"])),
+    ];
+
+    let run = Served::start(&desk, &format!("{line} --pace 2ms"));
+    let page = Browser::open(&run.url);
+    page.sees("#state", "stalled");
+    for url in [&run.url, &format!("file://{}", desk.path("out/report.html").display())] {
+        page.call("url", json!({ "url": url }));
+        page.sees("#run", "threshold 4 dB");
+        page.sees("#map-card .legend li", "spoilt at a receiver");
+        for (chosen, link) in
+            [(&sender, format!("to {receiver}")), (&receiver, format!("from {sender}"))]
+        {
+            page.click(&disc((0..30).find(|&at| id(at) == *chosen).unwrap()));
+            page.sees("#receptions .bad", &(link + &cells.concat()));
+            let script = "return all.filter(e => e.getTotalLength() > 0).length";
+            for mark in [".focus .spoiling", ".focus .interfering", ".focus .interferer"] {
+                assert_ne!(page.script(script, mark), 0, "{mark}");
+            }
+        }
+        page.sees("#receptions h3", "against the threshold of 4 dB");
+        assert_eq!(page.script("return all.length", "img"), 0);
+        page.assert_quiet();
+    }
+    page.sees("#receptions h3", &format!("in cycle {},", result["cycles"]));
+}

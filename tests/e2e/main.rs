@@ -25,6 +25,7 @@ mod ownership;
 mod pictures;
 mod radio;
 mod random;
+mod receptions;
 mod report;
 mod results;
 mod strangers;

@@ -1,12 +1,14 @@
 // The live page: frames come from the run, and commands go to it.
 
-/* global hooks, byId, make, notify, choose, present, action, drawInspector */
+/* global hooks, byId, make, notify, choose, present, action, drawInspector, drawFocus */
 
 /**
  * @typedef {object} Status
  * @property {number} cycle
  * @property {boolean} paused
  * @property {boolean} settled
+ * @property {boolean} [stalled]
+ * @property {boolean} ended
  * @property {number} pace_ms
  * @property {number} loss
  *
@@ -29,6 +31,16 @@ const live = {
   ended: false,
   /** A button that is replaced while it is pressed would lose its click. */
   pressed: false,
+  /** @type {Status | null} */
+  status: null,
+  /**
+   * The last answer about a station's receptions.
+   * @type {Receptions | null}
+   */
+  receptions: null,
+  /** The station and the cycle that were last asked about, and whether the answer is still to come. */
+  asked: '',
+  asking: false,
 };
 
 /**
@@ -49,6 +61,29 @@ async function post(path, body) {
   return null;
 }
 
+/**
+ * What is known of a station's receptions. If that is old it asks again, one question at a time.
+ * @param {Station} station
+ */
+function receptionsOf({ number }) {
+  const { status, receptions } = live;
+  const question = `${number} ${status && status.cycle}`;
+  if (status && !status.ended && !live.ended && !live.asking && live.asked !== question) {
+    Object.assign(live, { asked: question, asking: true });
+    post('receptions', number).then((answer) => {
+      Object.assign(live, { receptions: answer || live.receptions, asking: false });
+      showReceptions();
+    });
+  }
+  return receptions && receptions.station === number ? receptions : undefined;
+}
+
+function showReceptions() {
+  if (live.pressed || !live.asked) return;
+  drawInspector();
+  drawFocus();
+}
+
 /** @param {Status | null} status the answer to a change */
 function changed(status) {
   if (status && status.paused) notify('The change takes effect with the next step.');
@@ -66,9 +101,10 @@ function showState(text, tone, steerable) {
 }
 
 /** @param {Status} status */
-function showStatus({ cycle, paused, settled, pace_ms: pace, loss }) {
+function showStatus({ cycle, paused, settled, stalled, pace_ms: pace, loss }) {
   live.paused = paused;
   if (paused) showState('paused', '', true);
+  else if (stalled) showState('stalled', 'bad', true);
   else showState(settled ? 'settled' : 'running', settled ? 'good' : 'busy', true);
   byId('cycle').textContent = `cycle ${cycle.toLocaleString('en')}`;
   // Setting the same text would replace the node under a pressed pointer.
@@ -100,6 +136,7 @@ function showFrame() {
     if (live.shown[id] !== markup) byId(id).innerHTML = markup;
     live.shown[id] = markup;
   }
+  live.status = status;
   showStatus(status);
   lossInput.disabled = roster.random_access;
   lossInput.title = roster.random_access ? 'ALOHA sends no control messages that could be lost' : '';
@@ -132,6 +169,7 @@ function connect() {
 
 hooks.change = (change) => post('command', { change }).then(changed);
 hooks.drag = ({ number }, to) => post('drag', { station: number, to }).then(changed);
+hooks.receptions = receptionsOf;
 hooks.seek = (station) => post('focus', station).then((number) => number === null || choose(number));
 
 byId('pause').addEventListener('click', () => post('command', live.paused ? 'resume' : 'pause'));
@@ -150,6 +188,7 @@ for (const release of ['pointerup', 'pointercancel', 'blur']) {
   window.addEventListener(release, () => setTimeout(() => {
     live.pressed = false;
     showFrame();
+    showReceptions();
   }));
 }
 

@@ -2,6 +2,7 @@
 
 use crate::picture::{Frame, Layout, Snapshot};
 use slotmesh_sim::graph::Graph;
+use slotmesh_sim::judge::Judge;
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
@@ -27,6 +28,8 @@ pub(super) struct Drawn {
     pub graph: Option<Arc<Graph>>,
     /// Whether links follow from positions.
     pub by_range: bool,
+    /// Under a physical radio: the cycle, and its judge.
+    pub judged: Option<(u32, Arc<Judge>)>,
 }
 
 /// The run's thread touches only the atomics, so nothing here can hold it up.
@@ -60,6 +63,7 @@ impl RenderState {
         let mut drawn = self.drawn();
         let frame = Frame::draw(snapshot, &mut drawn.layout);
         (drawn.graph, drawn.by_range) = (Some(snapshot.graph.clone()), snapshot.range.is_some());
+        drawn.judged = snapshot.judge.clone().map(|judge| (snapshot.status.cycle, judge));
         drop(drawn);
         let frame = serde_json::to_string(&frame).ok().map(Arc::from);
         self.frames.send_replace(Latest { frame, ended: false });

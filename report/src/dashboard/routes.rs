@@ -3,7 +3,7 @@
 use super::access::secret;
 use super::renderer::RenderState;
 use crate::picture::page::{self, Page};
-use crate::picture::{Parts, Spot};
+use crate::picture::{Parts, Spot, StationReceptions};
 use axum::extract::State;
 use axum::http::{StatusCode, header};
 use axum::response::sse::{Event, KeepAlive, Sse};
@@ -12,6 +12,7 @@ use axum::routing::{get, post};
 use axum::{Json, Router};
 use futures_util::stream::{self, StreamExt};
 use serde::Deserialize;
+use slotmesh_sim::graph::Graph;
 use slotmesh_sim::scenario::{Change, Position};
 use slotmesh_sim::session::{Command, Remote, Status};
 use slotmesh_topology::name::Name;
@@ -38,6 +39,7 @@ pub(super) fn router(render_state: Arc<RenderState>, remote: Remote) -> Router {
         .route("/command", post(command))
         .route("/drag", post(drag))
         .route("/focus", post(focus))
+        .route("/receptions", post(receptions))
         .with_state(Run { render_state, remote })
 }
 
@@ -140,17 +142,41 @@ enum StationRef {
     Id(Name),
 }
 
+impl StationRef {
+    fn find(self, graph: Option<&Graph>) -> Result<u32, Refusal> {
+        let found = graph.and_then(|graph| match self {
+            Self::Number(station) => graph.is_present(station).then_some(station),
+            Self::Id(id) => graph.stations().find(|&station| *graph.name(station) == id),
+        });
+        found.ok_or_else(|| refuse("there is no such station in the network"))
+    }
+}
+
 /// Has a large network drawn around a station, and answers with its number.
 async fn focus(
     State(run): State<Run>,
     Json(wanted): Json<StationRef>,
 ) -> Result<Json<u32>, Refusal> {
     let graph = run.render_state.drawn().graph.clone();
-    let found = graph.and_then(|graph| match wanted {
-        StationRef::Number(station) => graph.is_present(station).then_some(station),
-        StationRef::Id(id) => graph.stations().find(|&station| *graph.name(station) == id),
-    });
-    let station = found.ok_or_else(|| refuse("there is no such station in the network"))?;
+    let station = wanted.find(graph.as_deref())?;
     run.render_state.focus_on(station);
     Ok(Json(station))
+}
+
+/// A station's links in the cycle of the last frame. The run's thread has no part in it.
+async fn receptions(
+    State(run): State<Run>,
+    Json(wanted): Json<StationRef>,
+) -> Result<Json<StationReceptions>, Refusal> {
+    let work = move || {
+        let drawn = run.render_state.drawn();
+        let (cycle, judge) = drawn.judged.clone().ok_or_else(|| match drawn.graph {
+            Some(_) => refuse("this run has no physical radio; start it with --radio"),
+            None => refuse("no frame has been drawn yet; read one from /events first"),
+        })?;
+        drop(drawn);
+        let station = wanted.find(Some(judge.graph()))?;
+        Ok(Json(StationReceptions::new(&judge, cycle, station)))
+    };
+    tokio::task::spawn_blocking(work).await.map_err(|_| refuse("the run is over"))?
 }

@@ -2,7 +2,8 @@
 
 use crate::picture::markup::{Text, put};
 use crate::picture::page::Page;
-use crate::picture::{Frame, History, Layout, Snapshot};
+use crate::picture::{Frame, History, Layout, PackedReceptions, Snapshot, radio_settings};
+use serde::Serialize;
 use slotmesh_sim::outcome::{Ending, FaultKind, Outcome};
 use slotmesh_sim::session::RunState;
 use slotmesh_sim::throughput::Throughput;
@@ -19,6 +20,15 @@ pub(super) struct Report {
     last: Option<Snapshot>,
 }
 
+/// What `report.js` reads.
+#[derive(Serialize)]
+struct Data<Roster> {
+    #[serde(flatten)]
+    roster: Roster,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    receptions: Option<PackedReceptions>,
+}
+
 impl Report {
     pub fn end(&mut self, run_state: &RunState<'_>) {
         self.last = Some(Snapshot::take(run_state, &self.history, None));
@@ -33,8 +43,9 @@ impl Report {
     ) -> io::Result<()> {
         let snapshot = self.last.as_ref().ok_or(io::Error::other("the run has not ended"))?;
         let Frame { parts, roster, .. } = Frame::draw(snapshot, &mut Layout::default());
+        let data = Data { roster, receptions: PackedReceptions::new(snapshot) };
         // Inside a script element only `<` can begin markup.
-        let roster = serde_json::to_string(&roster)?.replace('<', "\\u003c");
+        let roster = serde_json::to_string(&data)?.replace('<', "\\u003c");
         let cards =
             [figures(outcome), repeat(scenario), changes(outcome), faults(outcome)].concat();
         let footer = format!(
@@ -58,9 +69,14 @@ fn verdict(outcome: &Outcome) -> String {
     let (tone, text) = match (outcome.converged_at, outcome.colliding) {
         _ if !outcome.protocol.schedules() => ("", "random access".into()),
         (Some(cycle), _) => {
-            ("good", format!("no collision from cycle {} on", grouped(cycle as usize)))
+            let what = if outcome.radio.is_some() { "spoilt reception" } else { "collision" };
+            ("good", format!("no {what} from cycle {} on", grouped(cycle as usize)))
         }
         (None, 0) => ("bad", format!("{} unknown", counted(outcome.unknown, "station"))),
+        (None, count) if outcome.radio.is_some() => {
+            let stalled = if outcome.ending == Ending::Stalled { "stalled: " } else { "" };
+            ("bad", format!("{stalled}{} with a spoilt reception", counted(count, "station")))
+        }
         (None, count) => ("bad", counted(count, "colliding station")),
     };
     let cycles = counted(outcome.cycles as usize, "cycle");
@@ -76,7 +92,7 @@ fn figures(outcome: &Outcome) -> String {
     let dilution = throughput.dilution().map(|words| format!(": {words}")).unwrap_or_default();
     let ending = match outcome.ending {
         Ending::Settled => "the network settled",
-        Ending::Stalled => "the stations are still, and receptions are spoilt",
+        Ending::Stalled => "stalled: receptions are spoilt, and no station means to move",
         Ending::CycleLimit => "the limit of cycles",
         Ending::Interrupted => "interrupted",
         Ending::Failed => "a failure",
@@ -86,20 +102,25 @@ fn figures(outcome: &Outcome) -> String {
     let (bytes, bits, messages) = (outcome.wire_bytes, outcome.paper_bits, outcome.messages);
     let missed = [messages.emulated_lost, messages.emulated_late, messages.missed];
     let missed = missed.into_iter().fold(0, u64::saturating_add);
+    let (colliding, spoiler, ideal) = match outcome.radio {
+        Some(_) => ("Stations with a spoilt reception", "interference", " on the ideal graph"),
+        None => ("Colliding stations", "a hidden terminal", ""),
+    };
+    let radio = outcome.radio.as_ref().map(|budget| ("Radio", radio_settings(budget)));
     let rows = [
         ("Ending", ending.to_owned()),
         ("Channels", outcome.channels.to_string()),
         (
-            "Colliding stations",
+            colliding,
             format!(
-                "{} ({half_duplex} by half duplex, {hidden} by a hidden terminal)",
+                "{} ({half_duplex} by half duplex, {hidden} by {spoiler})",
                 grouped(outcome.colliding)
             ),
         ),
         ("Last change of a slot", format!("cycle {}", grouped(outcome.convergence_time as usize))),
         ("Throughput", format!("{throughput}{dilution}")),
-        ("Bounds with one slot each", format!("{least:.3} to {most:.3}")),
-        ("Best slotted ALOHA", format!("{:.3}", outcome.aloha.throughput)),
+        ("Bounds with one slot each", format!("{least:.3} to {most:.3}{ideal}")),
+        ("Best slotted ALOHA", format!("{:.3}{ideal}", outcome.aloha.throughput)),
         ("Fairness (Jain's index)", format!("{:.3}", outcome.fairness)),
         (
             "Control for each station and cycle",
@@ -116,8 +137,9 @@ fn figures(outcome: &Outcome) -> String {
         ("Fingerprint", Text(&outcome.fingerprint).to_string()),
         ("Written by", concat!("slotmesh ", env!("CARGO_PKG_VERSION")).to_owned()),
     ];
-    let rows = rows.map(|(name, value)| format!("<tr><th>{name}</th><td>{value}</td></tr>"));
-    card("Result", &format!("<table>{}</table>", rows.concat()))
+    let row = |(name, value)| format!("<tr><th>{name}</th><td>{value}</td></tr>");
+    let rows: String = radio.into_iter().chain(rows).map(row).collect();
+    card("Result", &format!("<table>{rows}</table>"))
 }
 
 fn repeat((name, toml): (&str, &str)) -> String {

@@ -2,10 +2,21 @@
 
 use super::Snapshot;
 use super::markup::{Text, put, short};
+use slotmesh_sim::radio::Budget;
 use slotmesh_topology::count::{counted, grouped};
 
-pub(super) fn run(Snapshot { protocol, seed, input, .. }: &Snapshot) -> String {
-    format!("protocol <b>{protocol}</b>, seed <b>{seed}</b>, <b>{}</b>", Text(input))
+pub(super) fn run(snapshot @ Snapshot { protocol, seed, input, .. }: &Snapshot) -> String {
+    let radio = snapshot.radio().map(|budget| format!("; radio: {}", radio(budget)));
+    let (input, radio) = (Text(input), radio.unwrap_or_default());
+    format!("protocol <b>{protocol}</b>, seed <b>{seed}</b>, <b>{input}</b>{radio}")
+}
+
+/// A physical radio's settings.
+pub(crate) fn radio(Budget { power, noise, threshold, margin, .. }: &Budget) -> String {
+    format!(
+        "power <b>{power:.2} dBm</b>, noise <b>{noise} dBm</b>, \
+         threshold <b>{threshold} dB</b>, margin <b>{margin} dB</b>"
+    )
 }
 
 pub(super) fn throughput(Snapshot { throughput, .. }: &Snapshot) -> String {

@@ -41,10 +41,14 @@ const MEASURES: [Measure; 3] = [
 ];
 
 /// Each chart is there for the whole run and for the last cycles. The page shows one of the two.
-pub(super) fn draw(Snapshot { history, status, .. }: &Snapshot) -> String {
+pub(super) fn draw(snapshot @ Snapshot { history, status, .. }: &Snapshot) -> String {
     let recent: Vec<Interval> = history.recent.iter().copied().collect();
     let mut html = String::new();
-    for measure in &MEASURES {
+    let mut measures = MEASURES;
+    if snapshot.radio().is_some() {
+        measures[0].title = "With a spoilt reception";
+    }
+    for measure in &measures {
         let now = match recent.last() {
             Some(_) if measure.class == "colliding" && status.colliding.is_none() => "?".into(),
             last => (measure.text)(last.map_or(0.0, measure.of)),

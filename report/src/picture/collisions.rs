@@ -8,9 +8,14 @@ use std::collections::HashSet;
 
 const LISTED: usize = 40;
 
-pub(super) fn draw(Snapshot { collisions, graph, status, .. }: &Snapshot) -> String {
+pub(super) fn draw(snapshot @ Snapshot { collisions, graph, status, .. }: &Snapshot) -> String {
+    // Under a radio the spoiler is only the strongest of many, and need not be near.
+    let (clear, spoiling, collide) = match snapshot.radio() {
+        Some(_) => ("No reception is spoilt", "interference", "have a spoilt reception"),
+        None => ("Nothing collides", "hidden terminal", "collide"),
+    };
     let colliding = match status.colliding {
-        Some(0) => return "<p class=\"clear\">Nothing collides.</p>".into(),
+        Some(0) => return format!("<p class=\"clear\">{clear}.</p>"),
         None => return "<p class=\"quiet\">None is known, but reports are missing.</p>".into(),
         Some(count) => counted(count, "station"),
     };
@@ -25,7 +30,7 @@ pub(super) fn draw(Snapshot { collisions, graph, status, .. }: &Snapshot) -> Str
             .map(|station| format!("<b>{}</b>", Text(&short(graph.name(station), 24))));
         let (words, kind) = match cause {
             Cause::HalfDuplex => (format!("{at} cannot hear {from} while it sends"), "half duplex"),
-            Cause::HiddenTerminal => (format!("{by} spoils {from} at {at}"), "hidden terminal"),
+            Cause::HiddenTerminal => (format!("{by} spoils {from} at {at}"), spoiling),
         };
         put!(
             html,
@@ -35,7 +40,7 @@ pub(super) fn draw(Snapshot { collisions, graph, status, .. }: &Snapshot) -> Str
     }
     html.push_str("</ul>");
     if distinct.next().is_some() {
-        put!(html, "<p class=\"quiet\">And more: {colliding} collide.</p>");
+        put!(html, "<p class=\"quiet\">And more: {colliding} {collide}.</p>");
     }
     html
 }

@@ -32,6 +32,11 @@ pub(super) fn short(name: &Name, most: usize) -> String {
     head.iter().chain(&['…']).chain(tail).collect()
 }
 
+/// An id as the page's script shows it.
+pub(super) fn label(name: &Name) -> String {
+    short(name, 32)
+}
+
 #[cfg(test)]
 mod tests {
     use super::{Escaped, Text};

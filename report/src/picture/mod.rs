@@ -16,12 +16,15 @@ mod occupancy;
 pub(crate) mod page;
 mod page_data;
 mod palette;
+mod receptions;
 mod snapshot;
 mod station;
 mod timeline;
 
+pub(crate) use captions::radio as radio_settings;
 pub(crate) use history::History;
 pub(crate) use layout::{Layout, Spot};
+pub(crate) use receptions::{PackedReceptions, StationReceptions};
 pub(crate) use snapshot::Snapshot;
 
 use page_data::PageData;
@@ -31,7 +34,7 @@ use slotmesh_sim::session::Status;
 /// The parts of the page that change, as markup.
 #[derive(Debug, Default, Serialize)]
 pub(crate) struct Parts {
-    /// The protocol, the seed and the input.
+    /// The protocol, the seed, the input and the radio.
     pub run: String,
     pub throughput: String,
     pub caption: String,

@@ -19,9 +19,10 @@ pub(super) fn draw(snapshot: &Snapshot, map: &Map) -> String {
     let mut svg = String::new();
     put!(
         svg,
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"map{}\" role=\"img\" \
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"map{}{}\" role=\"img\" \
          viewBox=\"{left:.1} {top:.1} {:.1} {:.1}\" aria-label=\"{}, {} colliding\">",
         if detailed { " detailed" } else { "" },
+        if snapshot.radio().is_some() { " radio" } else { "" },
         size[0],
         size[1],
         counted(snapshot.members.len(), "station"),
@@ -92,10 +93,15 @@ fn tip(path: &mut String, from: Spot, to: Spot, radius: f64) {
     put!(path, "M{x0:.1} {y0:.1} {x:.1} {y:.1} {x1:.1} {y1:.1}");
 }
 
-/// The links over which colliding signals reach their receiver.
+/// The links over which colliding signals reach their receiver. Under a physical radio a spoiler
+/// may have no link to it, so only the sender's is drawn.
 fn spoilt_paths(svg: &mut String, snapshot: &Snapshot, map: &Map) {
+    let parties = if snapshot.radio().is_some() { 1 } else { 2 };
     let arcs = snapshot.collisions.iter().flat_map(|collision| {
-        [collision.sender, collision.spoiler].map(|from| (from, collision.receiver))
+        [collision.sender, collision.spoiler]
+            .map(|from| (from, collision.receiver))
+            .into_iter()
+            .take(parties)
     });
     let drawn = arcs.filter_map(|(a, b)| snapshot.place(a.min(b)).zip(snapshot.place(a.max(b))));
     let pairs: BTreeSet<_> = drawn.filter(|(a, b)| a != b).collect();

@@ -1,7 +1,7 @@
 //! The facts that the page's script needs to explain a station. `page/choice.js` has their types.
 
 use super::layout::Map;
-use super::markup::short;
+use super::markup;
 use super::palette::colour;
 use super::snapshot::DrawnStation;
 use super::{Snapshot, Spot};
@@ -29,6 +29,9 @@ pub(crate) struct PageData {
     is_part: bool,
     /// Whether the protocol is ALOHA, which has neither guaranteed slots nor messages to lose.
     random_access: bool,
+    /// Under a physical radio: the least SINR of a reception, in dB.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    threshold: Option<f64>,
 }
 
 #[derive(Debug, Serialize)]
@@ -61,7 +64,7 @@ impl PageData {
         let is_drawn = |station: &u32| snapshot.place(*station).is_some();
         let drawn =
             |stations: &[u32]| stations.iter().copied().filter(is_drawn).collect::<Vec<_>>();
-        let label = |station| short(graph.name(station), 32);
+        let label = |station| markup::label(graph.name(station));
         let station = |(member, spot): (&DrawnStation, &Spot)| {
             let (number, peers) = (member.station, graph.peers(member.station));
             let mut overhears = drawn(graph.hears(number));
@@ -101,6 +104,7 @@ impl PageData {
             is_line: map.is_line,
             is_part: snapshot.around.is_some(),
             random_access: !snapshot.protocol.schedules(),
+            threshold: snapshot.radio().map(|budget| budget.threshold),
         }
     }
 }

@@ -1,10 +1,11 @@
-//! What is drawn of one cycle. Its size is bounded, whatever the network's.
+//! What is drawn of one cycle. On an ideal graph its size is bounded, whatever the network's.
 
 use super::occupancy::{self, Row};
 use super::{History, excerpt};
 use slotmesh_proto::{Holding, Protocol};
 use slotmesh_sim::graph::Graph;
 use slotmesh_sim::judge::{Collision, Judge};
+use slotmesh_sim::radio::{Budget, Medium};
 use slotmesh_sim::session::{RunState, Status};
 use slotmesh_sim::throughput::Throughput;
 use std::sync::Arc;
@@ -36,6 +37,8 @@ pub(crate) struct Snapshot {
     pub(super) input: String,
     pub(super) throughput: Throughput,
     pub graph: Arc<Graph>,
+    /// Under a physical radio: a copy, so that receptions can be worked out later, on any thread.
+    pub judge: Option<Arc<Judge>>,
     /// The radio range, if links follow from positions.
     pub range: Option<f64>,
     /// The station in the middle, if only a part of the network is drawn.
@@ -74,6 +77,7 @@ impl Snapshot {
             input: run_state.scenario().input_name(),
             throughput: run_state.throughput(),
             graph: graph.clone(),
+            judge: graph.medium().map(|_| Arc::new(judge.clone())),
             range: run_state.range(),
             around: around.filter(|_| drawn.len() < graph.station_count()),
             members: drawn.iter().map(member).collect(),
@@ -85,6 +89,11 @@ impl Snapshot {
 
     pub fn around(&self) -> Option<u32> {
         self.around
+    }
+
+    /// None on an ideal graph.
+    pub(super) fn radio(&self) -> Option<&Budget> {
+        self.graph.medium().map(Medium::budget)
     }
 
     /// Where `station` is among the members.

@@ -6,7 +6,7 @@ use slotmesh_proto::{Channel, Holding, State};
 use std::ops::Range;
 
 /// One slot on one channel, with all that send in it.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Group {
     pub state: State,
     /// The group of the next wider slot that holds this one.
@@ -18,14 +18,14 @@ pub(super) struct Group {
 }
 
 /// A stretch of the cycle in which the senders on one channel stay the same.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Interval {
     pub span: Range<u32>,
     /// The group of the narrowest slot that covers it.
     pub group: usize,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Activity {
     /// By channel and start, and the wider first.
     pub groups: Vec<Group>,

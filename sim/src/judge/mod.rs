@@ -17,7 +17,7 @@ use slotmesh_topology::parallel;
 use std::sync::Arc;
 
 /// Looks again only at the receivers that a change can reach.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Judge {
     graph: Arc<Graph>,
     holdings: Vec<Holding>,

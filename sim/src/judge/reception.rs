@@ -9,7 +9,7 @@ use slotmesh_proto::Holding;
 use std::cmp::Reverse;
 use std::ops::Range;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Verdict {
     /// In the units of a slot's span, summed over channels.
     pub received: u32,

@@ -42,6 +42,9 @@ pub struct Status {
     pub paused: bool,
     /// Whether nothing collides, and nothing will change by itself.
     pub settled: bool,
+    /// Under a physical radio: whether receptions are spoilt, and no station means to move.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub stalled: bool,
     /// It was stopped or has had its last cycle, and takes no more commands.
     pub ended: bool,
     /// The least time from one cycle to the next, in milliseconds.

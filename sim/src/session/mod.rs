@@ -229,6 +229,7 @@ impl Session<'_, '_> {
             cycle: record.cycle,
             paused: self.controls.paused || self.is_at_limit(),
             settled: self.settled,
+            stalled: self.stalled,
             ended: self.stopped || (self.is_at_limit() && !self.controls.stay),
             pace_ms: self.controls.pace.as_millis() as u32,
             stations: record.stations,

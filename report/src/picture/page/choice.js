@@ -34,6 +34,7 @@
  * @property {boolean} is_line
  * @property {boolean} is_part
  * @property {boolean} random_access
+ * @property {number} [threshold] under a physical radio
  */
 
 const view = {
@@ -48,11 +49,12 @@ const view = {
 };
 
 /**
- * What only a live page can do.
+ * What only a live page can do, and where either page gets a station's receptions from.
  * @type {{
  *   change?: (change: object) => void,
  *   drag?: (station: Station, to: Spot) => Promise<unknown>,
  *   seek?: (station: number | string) => void,
+ *   receptions?: (station: Station) => Receptions | undefined,
  * }}
  */
 const hooks = {};

@@ -1,6 +1,6 @@
 // The panel: the chosen station's slots, collisions and peers within two hops, or else the schedule.
 
-/* global view, hooks, byId, make, choose, chosenStation, within, collisionsOf */
+/* global view, hooks, byId, make, choose, chosenStation, within, collisionsOf, receptionPanel, drawReceptions */
 /* exported drawInspector, action */
 
 /** The most stations that one group of lanes shows. */
@@ -165,6 +165,16 @@ function explanations(centre, collisions) {
       make('span', {}, ...words), make('small', {}, kind)))));
 }
 
+/**
+ * Under a physical radio a station collides when what it sends is spoilt, whomever it disturbs.
+ * @param {Station} station
+ */
+function radioVerdict({ collides }) {
+  return collides
+    ? make('p', { class: 'unclear' }, 'What it sends is spoilt at one receiver or more.')
+    : make('p', { class: 'clear' }, 'Nothing that it sends is spoilt.');
+}
+
 /** @param {Station} station */
 function facts({ slots, received, degree, peers, unknown }) {
   /** @param {number} share */
@@ -209,6 +219,7 @@ function schedule(listed, linked) {
 }
 
 function drawInspector() {
+  drawReceptions();
   const station = chosenStation();
   byId('inspector').hidden = !station;
   byId('overview').hidden = Boolean(station);
@@ -221,7 +232,8 @@ function drawInspector() {
   inspected = source;
   if (station) {
     const { first, second } = within(station);
-    byId('inspector').replaceChildren(heading(station), facts(station), explanations(station, collisions),
+    const findings = view.roster.threshold === undefined ? [explanations(station, collisions)] : [radioVerdict(station), receptionPanel];
+    byId('inspector').replaceChildren(heading(station), facts(station), ...findings,
       ...barLegend([station, ...first, ...second]), lanes(station, collisions));
   } else {
     byId('schedule').replaceChildren(...schedule(listed, linked.length));

@@ -1,6 +1,6 @@
 // The map under the pointer: choosing, dragging, panning and zooming.
 
-/* global view, hooks, byId, choose, chosenStation, within, collisionsOf */
+/* global view, hooks, byId, choose, chosenStation, within, collisionsOf, chosenReceptions, isSpoilt, markedInterferers */
 /* exported drawFocus */
 
 /** In pixels: how far a click may miss a station, and how far the pointer moves before it drags. */
@@ -89,6 +89,25 @@ function shape(tag, attributes) {
   return element;
 }
 
+/**
+ * Under a physical radio: the good links, the interferers' rings, and their lines to the receivers.
+ * @param {Reception[]} receptions
+ * @param {string[]} spoiling the links that are spoilt in either direction
+ */
+function radioMarks(receptions, spoiling) {
+  const marked = markedInterferers(receptions);
+  const good = new Set(receptions.map(({ sender, receiver }) => segment(sender, receiver)));
+  spoiling.forEach((path) => good.delete(path));
+  const lines = new Set(marked.filter(({ line }) => line).map(({ station, receiver }) => segment(station, receiver)));
+  const ringed = new Set(marked.flatMap(({ station }) => view.stations.get(station) || []));
+  const r = (1.4 * view.roster.radius + 4) * shrink();
+  return [
+    shape('path', { class: 'received', d: [...good].join('') }),
+    shape('path', { class: 'interfering', d: [...lines].join('') }),
+    ...[...ringed].map(spotOf).map(([cx, cy]) => shape('circle', { class: 'interferer', cx, cy, r })),
+  ];
+}
+
 /** Dims all but the chosen station's two hops, and traces its links and collisions. */
 function drawFocus() {
   const svg = map();
@@ -101,8 +120,15 @@ function drawFocus() {
   if (!centre) return;
 
   const { first, second, overheard } = within(centre);
-  const collisions = collisionsOf(centre);
-  const parties = new Set(collisions.flatMap(([sender, spoiler, receiver]) => [sender, spoiler, receiver]));
+  const radio = view.roster.threshold !== undefined;
+  const { receptions } = chosenReceptions() || { receptions: [] };
+  const collisions = radio ? [] : collisionsOf(centre);
+  const spoilt = receptions.filter(isSpoilt);
+  const parties = new Set([
+    ...collisions.flatMap(([sender, spoiler, receiver]) => [sender, spoiler, receiver]),
+    ...spoilt.flatMap(({ sender, receiver }) => [sender, receiver]),
+    ...markedInterferers(receptions).map(({ station }) => station),
+  ]);
   const near = new Set([centre, ...first, ...second, ...overheard].map(({ number }) => number));
   const outer = new Set(second.map(({ number }) => number));
   const [cx, cy] = spotOf(centre);
@@ -115,14 +141,18 @@ function drawFocus() {
       element.setAttribute('transform', `translate(${cx} ${cy})`);
     }
   }
-  const spoiling = collisions.flatMap(([sender, spoiler, at]) => [segment(sender, at), segment(spoiler, at)]);
+  const spoiling = [
+    ...collisions.flatMap(([sender, spoiler, at]) => [segment(sender, at), segment(spoiler, at)]),
+    ...spoilt.map(({ sender, receiver }) => segment(sender, receiver)),
+  ];
   const inner = centre.peers.map((peer) => segment(centre.number, peer)).filter((path) => !spoiling.includes(path));
   const onward = first.flatMap(({ number, peers }) => peers.filter((peer) => outer.has(peer)).map((peer) => segment(number, peer)));
   const focus = shape('g', { class: 'focus' });
   focus.append(
     shape('circle', { class: 'range', cx, cy, r: view.roster.range || 0 }),
-    shape('path', { class: 'second', d: onward.join('') }),
+    shape('path', { class: 'second', d: radio ? '' : onward.join('') }),
     shape('path', { class: 'first', d: inner.join('') }),
+    ...(radio ? radioMarks(receptions, spoiling) : []),
     shape('path', { class: 'spoiling', d: [...new Set(spoiling)].join('') }),
     shape('circle', { class: 'halo', cx, cy, r: (1.4 * view.roster.radius + 4) * shrink() }));
   svg.insertBefore(focus, svg.querySelector('.station'));

@@ -8,6 +8,7 @@ const SCRIPT: &str = concat!(
     "'use strict';\n",
     include_str!("choice.js"),
     include_str!("inspector.js"),
+    include_str!("receptions.js"),
     include_str!("map.js"),
 );
 
