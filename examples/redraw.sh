@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
 # Runs the example sweeps and puts their plots into docs/plots. It resumes if it was stopped.
-# Usage: examples/redraw.sh [paper] [impairment] [claim] [radio]
+# Usage: examples/redraw.sh [paper] [impairment] [claim] [radio] [packets]
 # SLOTMESH names the binary. Without it a release build is made.
 set -euo pipefail
 root=$(realpath "$(dirname "$0")/..")
 
 slotmesh=(cargo run --quiet --release --manifest-path "$root/Cargo.toml" --)
 [[ -z ${SLOTMESH:-} ]] || slotmesh=("$SLOTMESH")
-(($#)) || set -- paper impairment claim radio
+(($#)) || set -- paper impairment claim radio packets
 
 mkdir -p "$root/docs/plots"
 for group in "$@"; do

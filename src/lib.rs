@@ -20,6 +20,7 @@ mod commands;
 mod context;
 mod logging;
 mod options;
+mod packets;
 mod progress;
 mod radio;
 mod signals;

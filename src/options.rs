@@ -5,7 +5,7 @@ use slotmesh_coordinator::error::InputError;
 use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::scenario::{Cycles, Period, Scenario};
 use slotmesh_proto::{Count, Probability, Protocols, Real};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// What decides the network.
 #[derive(Args)]
@@ -43,19 +43,22 @@ pub struct NetworkOptions {
 pub struct RunOptions {
     #[arg(long, value_name = "NAME")]
     protocol: Option<String>,
+    /// Run this fixed schedule: a result.json, or a CSV file as `export` writes it
+    #[arg(long, value_name = "FILE", conflicts_with = "protocol")]
+    schedule: Option<PathBuf>,
     /// The most cycles to run [default: 2000]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     pub cycles: Option<Cycles>,
     /// Do not stop once the network has settled
     #[arg(long)]
     full: bool,
-    /// Lose each control message with this probability
+    /// Lose each control message and frame with this probability
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     loss: Option<Probability>,
     /// Lose messages as the topology file's delivery ratios say
     #[arg(long)]
     measured_loss: bool,
-    /// Delay control messages by this many cycles; a step is half a cycle
+    /// Delay control messages and frames by this many cycles; a step is half a cycle
     #[arg(long, value_name = "CYCLES", allow_negative_numbers = true)]
     delay: Option<Real<0, 1_000>>,
     /// Vary the delay by up to this many cycles either way
@@ -114,6 +117,9 @@ impl RunOptions {
     pub fn apply(&self, scenario: &mut Scenario) -> Result<(), InputError> {
         if let Some(protocol) = &self.protocol {
             scenario.set("protocol.name", protocol)?;
+        }
+        if let Some(schedule) = &self.schedule {
+            scenario.take_schedule(schedule)?;
         }
         scenario.cycles = self.cycles.unwrap_or(scenario.cycles);
         scenario.full |= self.full;

@@ -48,7 +48,7 @@ pub fn needs(out: &mut impl Write, plan: &Plan, json: bool) -> io::Result<()> {
 }
 
 pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
-    let Outcome { station_count, link_count, protocol, cycles, colliding, unknown, .. } = outcome;
+    let Outcome { station_count, link_count, protocol, cycles, .. } = outcome;
     row(
         out,
         "network",
@@ -62,12 +62,24 @@ pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     let ending = match outcome.ending {
         Ending::Settled => "settled",
         Ending::Stalled => "still, but not clear",
+        Ending::Drained => "no packet is left",
         Ending::CycleLimit => "the limit",
         Ending::Interrupted => "interrupted",
         Ending::Failed => "failed",
         _ => "stopped",
     };
     row(out, "cycles", format!("{cycles} ({ending})"))?;
+    if *protocol != Protocol::Csma {
+        schedule(out, outcome)?;
+    }
+    crate::packets::rows(outcome).iter().try_for_each(|(label, text)| row(out, label, text))?;
+    messages(out, outcome)?;
+    changes(out, outcome)?;
+    row(out, "fingerprint", &outcome.fingerprint)
+}
+
+fn schedule(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
+    let Outcome { protocol, colliding, unknown, .. } = outcome;
     let collisions = match (outcome.converged_at, unknown) {
         (Some(cycle), _) => format!("none from cycle {cycle} on"),
         (None, 0) if outcome.radio.is_some() => {
@@ -87,7 +99,7 @@ pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
         .iter()
         .take(1)
         .try_for_each(|it| row(out, "such as", crate::radio::spoilt(it)))?;
-    if outcome.ending == Ending::Stalled && *protocol != Protocol::Claim {
+    if outcome.ending == Ending::Stalled && protocol.speaks() && *protocol != Protocol::Claim {
         row(
             out,
             "hint",
@@ -100,10 +112,10 @@ pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     let (throughput, aloha) = (Throughput::of(outcome), outcome.aloha.throughput);
     let ideal = if outcome.radio.is_some() { " on an ideal graph" } else { "" };
     row(out, "throughput", format!("{throughput} (best slotted ALOHA{ideal}: {aloha:.3})"))?;
-    if let Some(dilution) = throughput.dilution() {
-        row(out, "", dilution)?;
-    }
-    messages(out, outcome)?;
+    throughput.dilution().map_or(Ok(()), |dilution| row(out, "", dilution))
+}
+
+fn changes(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     for change in outcome.changes.iter().take(CHANGES_SHOWN) {
         let recovery = match change.cycles_to_recover {
             Some(cycles) => format!("clear after {cycles} cycles"),
@@ -121,7 +133,7 @@ pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
         let lost = outcome.faults.len() - rejoined;
         row(out, "faults", format!("{lost} stations lost, {rejoined} rejoined"))?;
     }
-    row(out, "fingerprint", &outcome.fingerprint)
+    Ok(())
 }
 
 /// What was written: the [`folder`], and the capture.

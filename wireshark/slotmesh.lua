@@ -1,4 +1,4 @@
--- A Wireshark dissector for slotmesh's datagrams, wire version 2.
+-- A Wireshark dissector for slotmesh's datagrams, wire version 3.
 --
 --     tshark -X lua_script:slotmesh.lua -r run.pcapng -V
 --
@@ -6,11 +6,11 @@
 
 local slotmesh = Proto("slotmesh", "slotmesh")
 
-local MAGIC, VERSION, HEADER, TAG = "SMSH", 2, 28, 16
+local MAGIC, VERSION, HEADER, TAG = "SMSH", 3, 28, 16
 local KINDS = {
     [0] = "Beacon", "Digest", "Probe", "Knock", "Offer", "Refusal", "Hello", "Standby", "Seat",
     "Ready", "Heartbeat", "Tick", "Nudge", "Report", "Waiting", "Tap", "Stop", "Goodbye",
-    "Command", "Answer",
+    "Command", "Answer", "Data tick", "Data", "Data report", "Data waiting", "Data resend",
 }
 local SENDERS = { [0xffffffff] = "the coordinator", [0xfffffffe] = "a visitor" }
 
@@ -73,6 +73,27 @@ for _, row in ipairs({
     { "string", "ruling.granted", "Cells granted" },
     { "string", "ruling.deferred", "Cells deferred" },
     { "string", "ruling.revoked", "Cells revoked" },
+    { "uint32", "data.sequence", "Sequence" },
+    { "uint64", "data.next", "Sends next at, in ps" },
+    { "uint64", "frame.start", "Frame that starts at, in ps" },
+    { "uint64", "frame.end", "End, in ps" },
+    { "uint8", "frame.channel", "Channel" },
+    { "uint64", "frame.serial", "Serial" },
+    { "uint32", "frame.to", "For station" },
+    { "uint32", "frame.flow", "Flow" },
+    { "uint32", "frame.source", "Source" },
+    { "uint64", "frame.number", "Number" },
+    { "uint32", "frame.destination", "Destination" },
+    { "uint32", "frame.size", "Size of the packet" },
+    { "uint32", "frame.made_in", "Made in cycle" },
+    { "uint64", "frame.made_at", "Made at, in ps" },
+    { "uint32", "frame.hops", "Hops" },
+    { "uint8", "frame.first", "First piece" },
+    { "uint8", "frame.last", "Last piece" },
+    { "uint8", "frame.duplicate", "Duplicate" },
+    { "uint32", "ack.to", "To station" },
+    { "uint64", "ack.serial", "Serial" },
+    { "uint32", "ack.failure", "Not received", base.DEC, { "collision", "loss" } },
 }) do
     field[row[2]] = ProtoField[row[1]]("slotmesh." .. row[2], row[3], row[4], row[5])
 end
@@ -114,6 +135,18 @@ function Body:number(tree, name)
     local start = self.at
     local value = self:varint()
     return tree:add(field[name], self:since(start), value), value
+end
+
+-- 253 announces eight bytes, which are more than a Lua number holds.
+function Body:wide(tree, name)
+    local start, value = self.at, nil
+    if self:take(1):uint() == 253 then
+        value = self:take(8):le_uint64()
+    else
+        self.at = start
+        value = UInt64.new(self:varint())
+    end
+    return tree:add(field[name], self:since(start), value)
 end
 
 function Body:list(tree, title, read_item)
@@ -278,9 +311,46 @@ function Body:digest(tree)
     return own .. ", hears " .. heard
 end
 
--- The body in a few words, if it is a beacon or a digest.
+function Body:frame(list)
+    local frame = self:wide(list, "frame.start")
+    local function to(tree) self:number(tree, "frame.to") end
+    self:wide(frame, "frame.end")
+    self:byte(frame, "frame.channel")
+    self:wide(frame, "frame.serial")
+    local addressee = self:varint()
+    if addressee == 0 then
+        to(frame)
+    elseif addressee == 2 then
+        self:list(frame, "For", to)
+    elseif addressee ~= 1 then
+        error(unknown)
+    end
+    self:number(frame, "frame.flow")
+    self:number(frame, "frame.source")
+    self:wide(frame, "frame.number")
+    if self:flag() then self:number(frame, "frame.destination") end
+    self:number(frame, "frame.size")
+    self:number(frame, "frame.made_in")
+    self:wide(frame, "frame.made_at")
+    self:number(frame, "frame.hops")
+    for _, name in ipairs({ "first", "last", "duplicate" }) do self:byte(frame, "frame." .. name) end
+end
+
+function Body:data(tree)
+    self:number(tree, "data.sequence")
+    self:wide(tree, "data.next")
+    local frames = self:list(tree, "Frames", function(list) self:frame(list) end)
+    local acks = self:list(tree, "Acknowledgements", function(list)
+        local ack = self:number(list, "ack.to")
+        self:wide(ack, "ack.serial")
+        if self:flag() then self:number(ack, "ack.failure") end
+    end)
+    return frames .. " frames, " .. acks .. " acknowledgements"
+end
+
+-- The body in a few words, if it is one that stations send to each other.
 local function dissect_body(tvb, tree, kind)
-    local read = ({ [0] = Body.beacon, Body.digest })[kind]
+    local read = ({ [0] = Body.beacon, Body.digest, [21] = Body.data })[kind]
     if not read then
         if tvb:len() > 0 then tree:add(field.body, tvb()) end
         return nil

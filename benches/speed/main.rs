@@ -7,13 +7,15 @@ mod processes;
 mod product;
 mod simulation;
 
-const MEASURES: [(&str, fn()); 7] = [
+const MEASURES: [(&str, fn()); 9] = [
     ("cycle", processes::cycle),
     ("scale", processes::scale),
     ("start", processes::start),
     ("soak", processes::soak),
     ("million", simulation::million),
     ("radio", simulation::radio),
+    ("packets", simulation::packets),
+    ("data", processes::data),
     ("cores", simulation::cores),
 ];
 

@@ -9,7 +9,7 @@ use std::process::Stdio;
 /// Seconds for each cycle of `run` and of the baseline. They take turns, so that both meet the same
 /// moods of the machine.
 fn side_by_side(side: u32, rounds: u32, cycles: u32) -> (f64, f64) {
-    let (run, baseline) = (Paused::start(&grid(side)), Baseline::start(side));
+    let (run, baseline) = (Paused::start(&grid(side)), Baseline::start(side, false));
     let (ours, bare): (Vec<f64>, Vec<f64>) =
         (0..rounds).map(|_| (run.cycles(cycles), baseline.cycles(cycles))).unzip();
     let mean = |times: Vec<f64>| times.iter().sum::<f64>() / f64::from(rounds);
@@ -36,6 +36,16 @@ pub fn cycle() {
             run / sim
         );
     }
+}
+
+/// All report to one corner, once the schedule has formed.
+pub fn data() {
+    let run = Paused::start(&format!("{} --set flows=[{{to=0,rate=0.1,start=300}}]", grid(32)));
+    run.cycles(310);
+    let baseline = Baseline::start(32, true);
+    let times: Vec<_> = (0..8).map(|_| [run.cycles(15), baseline.cycles(15)]).collect();
+    let [run, bare] = [0, 1].map(|at| 1e3 * times.iter().map(|it| it[at]).sum::<f64>() / 8.0);
+    println!("  run {run:.1} ms, baseline {bare:.1} ms: ratio {:.2}", run / bare);
 }
 
 pub fn scale() {

@@ -69,6 +69,41 @@ pub fn radio() {
     }
 }
 
+/// The time that a flow adds to a run on one thread, with a schedule that has formed beforehand.
+pub fn packets() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |options: &str| {
+        let mut sim = command(&format!("sim --json {options}"));
+        let (sim, mut json) = (sim.current_dir(&folder).env("RAYON_NUM_THREADS", "1"), Vec::new());
+        (
+            time(|| json = sim.output().unwrap().stdout),
+            serde_json::from_slice::<serde_json::Value>(&json).unwrap(),
+        )
+    };
+    let costs = [(500, 4_000), (50_000, 40)].map(|(stations, cycles)| {
+        let network = format!("--set topology.poisson.side={}", (f64::from(stations) / 3.0).sqrt());
+        let (_, result) = run(&format!("{network} --protocol claim"));
+        std::fs::write(folder.path().join("slots.json"), result.to_string()).unwrap();
+        let fixed = format!("{network} --schedule slots.json --full --cycles {cycles}");
+        ["rate=30".to_owned(), format!("rate=30,to={}", stations / 2)].map(|flow| {
+            let cost = |_| {
+                let ((without, _), (with, result)) =
+                    (run(&fixed), run(&format!("{fixed} --set flows=[{{{flow}}}]")));
+                1e9 * (with - without) / result["data"]["hops"].as_f64().unwrap()
+            };
+            median((0..3).map(cost).collect())
+        })
+    });
+    for (at, name) in ["broadcast", "all to one"].into_iter().enumerate() {
+        let (few, many) = (costs[0][at], costs[1][at]);
+        println!(
+            "  {name}: {few:.0} ns a packet and hop at 500 stations ({:.1} million a second), {many:.0} ns at 50,000: ratio {:.2}",
+            1e3 / few,
+            many / few
+        );
+    }
+}
+
 /// The median time on one core over that on two. `work` must give the same result on both.
 fn gain(name: &str, work: impl Fn(u32) -> (f64, String)) {
     let round = |_| {

@@ -21,7 +21,7 @@ pub mod engine;
 
 pub use slotmesh_report::{cleanup, dashboard, output, sweep};
 pub use slotmesh_sim::{
-    analysis, check, error, graph, judge, memory, outcome, plan, radio, record, scenario, session,
-    throughput, world,
+    analysis, check, error, graph, judge, memory, outcome, packets, plan, radio, record, scenario,
+    session, throughput, world,
 };
 pub use slotmesh_topology::{self as topology, name, text};

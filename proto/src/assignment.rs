@@ -5,7 +5,7 @@ use crate::link::{Audible, LinkModel};
 use crate::message::Receivers;
 use crate::radio::Sensed;
 use crate::slot::Resolution;
-use crate::state::State;
+use crate::state::{Holding, State};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -52,4 +52,6 @@ pub struct Assignment {
     pub order: Option<(Cycle, Order)>,
     /// Under a physical radio, for a protocol that [senses](crate::policy::Policy::SENSES).
     pub sensed: Option<Arc<Sensed>>,
+    /// The slots that it starts with under a fixed schedule.
+    pub schedule: Option<Holding>,
 }

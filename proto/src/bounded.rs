@@ -121,6 +121,12 @@ impl<const MIN: u32, const MAX: u32> Count<MIN, MAX> {
     }
 }
 
+impl<const MIN: u32, const MAX: u32> Default for Count<MIN, MAX> {
+    fn default() -> Self {
+        Self::clamped(MIN)
+    }
+}
+
 impl<const MIN: u32, const MAX: u32> Default for Real<MIN, MAX> {
     fn default() -> Self {
         Self(f64::from(MIN))

@@ -27,6 +27,12 @@ pub enum Purpose {
     Motion = 9,
     /// How far a link's gain lies from its path loss.
     Shadowing = 10,
+    /// When a flow makes its packets.
+    Arrivals = 11,
+    /// How far a frame's signal fades.
+    Fading = 12,
+    /// How long a CSMA station waits.
+    Backoff = 13,
 }
 
 /// Hashes `words` with SplitMix64's finaliser.
@@ -43,6 +49,11 @@ pub fn hash(seed: u64, words: &[u64]) -> u64 {
 /// The one draw from `[0, 1)` that belongs to `purpose` and `key`.
 pub fn draw(seed: u64, purpose: Purpose, key: [u64; 2]) -> f64 {
     unit(hash(seed, &[purpose as u64, key[0], key[1]]))
+}
+
+/// A standard normal variate from two draws, by Box and Muller's method.
+pub fn normal([radius, angle]: [f64; 2]) -> f64 {
+    (-2.0 * libm::log(1.0 - radius)).sqrt() * libm::cos(std::f64::consts::TAU * angle)
 }
 
 fn unit(bits: u64) -> f64 {

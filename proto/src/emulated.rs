@@ -10,7 +10,7 @@ use crate::liveness::Liveness;
 use crate::message::Message;
 use crate::policy::Factory;
 use crate::report::{LinkEffects, Report};
-use crate::settings::Settings;
+use crate::settings::{Protocol, Settings};
 use crate::station::Station;
 use crate::wire;
 use std::sync::Arc;
@@ -61,9 +61,9 @@ impl EmulatedStation {
         // A station that comes back draws afresh.
         let own_seed = chance::hash(seed, &[assignment.joined.0.into()]);
         let mut station = Self {
-            station: Station::start(factory, id, settings, own_seed, assignment.sensed.clone()),
+            speaks: factory.schedules() && settings.name != Protocol::Fixed,
+            station: Station::start(factory, id, settings, own_seed, &assignment),
             seed,
-            speaks: factory.schedules(),
             assignment: Assignment::default(),
             lossy: false,
             prompt: true,

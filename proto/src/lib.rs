@@ -33,7 +33,7 @@
 //! ```
 //!
 //! An [`EmulatedStation`] puts a station behind a topology mask and an emulated [`LinkModel`].
-//! [`wire`] turns messages into datagrams. A protocol of your own is a [`policy::Policy`].
+//! [`wire`] turns messages into datagrams, and [`data`] puts packets into the slots. A protocol of your own is a [`policy::Policy`].
 
 #![warn(missing_docs)]
 
@@ -44,7 +44,9 @@ mod cells;
 pub mod chance;
 mod claim;
 mod codec;
+pub mod data;
 mod emulated;
+mod fixed;
 mod ids;
 mod link;
 mod liveness;

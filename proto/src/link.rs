@@ -14,7 +14,7 @@ const DUPLICATE_STEPS: u64 = 2;
 /// stations then run for thousands of cycles without that.
 const FALSE_TIMEOUT: f64 = 1e-12;
 
-/// What happens to control messages on every link: a scenario's `[link]` table.
+/// What happens to control messages and frames on every link: a scenario's `[link]` table.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -118,11 +118,25 @@ impl LinkModel {
         transmission.happens(Purpose::Loss, loss)
     }
 
+    /// The cycles by which a frame that is not lost comes late.
+    pub(crate) fn frame_delay(&self, transmission: impl FnOnce() -> Transmission) -> f64 {
+        if self.delay.get() + self.jitter.get() + self.reorder.get() == 0.0 {
+            return 0.0;
+        }
+        let transmission = transmission();
+        let overtaken = transmission.happens(Purpose::Reorder, self.reorder.get());
+        self.latency(transmission).max(0.0)
+            + if overtaken { REORDER_STEPS as f64 / 2.0 } else { 0.0 }
+    }
+
+    /// In cycles. Jitter can take it below 0.
+    fn latency(&self, transmission: Transmission) -> f64 {
+        self.delay.get() + self.jitter.get() * (2.0 * transmission.draw(Purpose::Delay) - 1.0)
+    }
+
     /// The steps by which a message that is not lost comes late, and those of its duplicate.
     pub(crate) fn delays(&self, transmission: Transmission) -> (u64, Option<u64>) {
-        let cycles =
-            self.delay.get() + self.jitter.get() * (2.0 * transmission.draw(Purpose::Delay) - 1.0);
-        let mut steps = (2.0 * cycles) as u64;
+        let mut steps = (2.0 * self.latency(transmission)) as u64;
         if transmission.happens(Purpose::Reorder, self.reorder.get()) {
             steps += REORDER_STEPS;
         }

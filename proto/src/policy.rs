@@ -120,6 +120,8 @@ pub struct Start<'a> {
     pub settings: &'a Settings,
     /// Whether its [`View::sensed`] will have measurements.
     pub senses: bool,
+    /// Its slots, if the scenario has a `[schedule]` that lists it.
+    pub schedule: Option<&'a Holding>,
 }
 
 /// The [`Policy::Options`] of a protocol that has none.

@@ -5,6 +5,7 @@ use crate::assignment::Assignment;
 use crate::chance::Stream;
 use crate::claim::Claim;
 use crate::emulated::EmulatedStation;
+use crate::fixed::{Csma, Fixed};
 use crate::ids::StationId;
 use crate::policy::{Factory, NoOptions, Policy, Start};
 use crate::settings::{Options, Settings};
@@ -14,7 +15,7 @@ use crate::view::View;
 use crate::vote::Vote;
 use std::sync::Arc;
 
-/// By default `vote`, `claim` and `aloha`.
+/// By default `vote`, `claim`, `aloha`, `csma` and `fixed`.
 #[derive(Debug, Clone)]
 pub struct Protocols(Vec<(&'static str, Prepare)>);
 
@@ -34,7 +35,12 @@ pub enum ProtocolError {
 
 impl Default for Protocols {
     fn default() -> Self {
-        Self(Vec::new()).with::<Vote>().with::<Claim>().with::<Aloha>()
+        Self(Vec::new())
+            .with::<Vote>()
+            .with::<Claim>()
+            .with::<Aloha>()
+            .with::<Csma>()
+            .with::<Fixed>()
     }
 }
 

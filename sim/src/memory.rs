@@ -31,7 +31,7 @@ pub fn check(plan: &Plan, workload: Workload) -> Result<(), InputError> {
     let scenario = plan.scenario();
     let cost = match workload {
         Workload::Coordination => COORDINATION,
-        Workload::Simulation if scenario.protocol.name.schedules() && !scenario.impairs_links() => {
+        Workload::Simulation if scenario.protocol.name.speaks() && !scenario.impairs_links() => {
             HEARING_STATIONS
         }
         Workload::Simulation => DEAF_STATIONS,

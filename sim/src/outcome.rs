@@ -3,21 +3,19 @@
 use crate::analysis::aloha::Aloha;
 use crate::error::InputError;
 use crate::judge::{Collision, Reception};
+use crate::packets::{DataOutcome, FlowOutcome, StationData};
 use crate::radio::Budget;
 use crate::record::Recovery;
 use serde::{Deserialize, Serialize};
 use slotmesh_proto::wire::Counters;
 use slotmesh_proto::{Bounds, Holding, Protocol};
 use slotmesh_topology::name::Name;
-use slotmesh_topology::text;
-use slotmesh_topology::{Point, Space, limits};
-use std::io::{self, BufWriter, Write};
+use slotmesh_topology::{Point, Space};
+use std::io::{self, Write};
 use std::path::Path;
 
-/// The newest result format that this release reads, and the one it writes.
-pub const FORMAT: u32 = 1;
-/// The most collisions, changes or faults that a result lists.
-pub const LISTED: usize = 10_000;
+pub use crate::result_file::{FORMAT, LISTED};
+pub(crate) use crate::result_file::{read, write};
 
 /// The result of a run. `docs/results.md` describes its file.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -88,6 +86,12 @@ pub struct Outcome {
     pub spoilt: Vec<Reception<Name>>,
     /// Under it: the part of the links, each direction in use counted once, that carry nothing.
     pub dead_link_ratio: Option<f64>,
+    /// What became of the packets, if there were flows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub data: Option<DataOutcome>,
+    /// The same for each flow: the scenario's, and then those that events started.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub flows: Vec<FlowOutcome>,
     /// The links that keep stations from learning of those collisions.
     pub bad_links: Vec<BadLink>,
     /// How the network took each change, up to [`LISTED`].
@@ -147,6 +151,9 @@ pub struct StationOutcome {
     /// The same as UDP payload.
     #[serde(default)]
     pub wire_bytes: u32,
+    /// Its packets, if there were flows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub data: Option<Box<StationData>>,
 }
 
 /// A link over which `to` is disturbed by `from`, and word of it does not travel.
@@ -190,8 +197,10 @@ pub enum Ending {
     Interrupted,
     /// By an error.
     Failed,
-    /// Under a physical radio: receptions are spoilt, and no station means to move.
+    /// Under a physical radio or a fixed schedule: collisions remain, and no station means to move.
     Stalled,
+    /// Under random access: all flows have stopped, and no packet is under way.
+    Drained,
 }
 
 /// Something that befell a station's process.
@@ -220,7 +229,7 @@ pub enum FaultKind {
 }
 
 impl Outcome {
-    /// Whether the run did its job: no collision is left or hidden, or the protocol is ALOHA.
+    /// Whether the run did its job: no collision is left or hidden, or the protocol has no schedule.
     pub fn succeeded(&self) -> bool {
         !self.protocol.schedules() || self.colliding + self.unknown == 0
     }
@@ -234,54 +243,4 @@ impl Outcome {
     pub fn open(path: &Path) -> Result<Self, InputError> {
         read(path)
     }
-}
-
-/// Indented, unless the network is so large that nobody will read it by eye.
-pub(crate) fn write(
-    result: &impl Serialize,
-    stations: usize,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let mut out = BufWriter::new(out);
-    if stations <= LISTED {
-        serde_json::to_writer_pretty(&mut out, result)?;
-    } else {
-        serde_json::to_writer(&mut out, result)?;
-    }
-    writeln!(out)?;
-    out.flush()
-}
-
-/// The part of a result that `T` takes, once its format is known to be right.
-pub(crate) fn read<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, InputError> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        format: u32,
-        #[serde(rename = "stations")]
-        _stations: Option<serde::de::IgnoredAny>,
-    }
-
-    let path = if path.is_dir() { path.join("result.json") } else { path.to_owned() };
-    // The result of a large run is beyond the limit for files from elsewhere.
-    let large = path.metadata().is_ok_and(|file| file.len() > limits::FILE_BYTES as u64);
-    let json = match large {
-        true => std::fs::read_to_string(&path)
-            .map_err(|error| InputError::new(format!("cannot read it: {error}")).in_file(&path))?,
-        false => text::read(&path)?,
-    };
-    let broken = |error: serde_json::Error| {
-        let message = slotmesh_topology::name::printable(&error.to_string());
-        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-        InputError::at_line(error.line(), format!("not a slotmesh result: {cause}")).in_file(&path)
-    };
-    let cause = match serde_json::from_str(&json).map_err(broken)? {
-        Versioned { format: FORMAT, _stations: Some(_) } => {
-            return serde_json::from_str(&json).map_err(broken);
-        }
-        Versioned { format: FORMAT, .. } => "not a slotmesh result: it has no stations".into(),
-        Versioned { format, .. } => {
-            format!("result format {format} is unknown to this slotmesh; upgrade it")
-        }
-    };
-    Err(InputError::new(cause).in_file(&path))
 }

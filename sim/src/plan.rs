@@ -4,10 +4,12 @@
 use crate::analysis::aloha;
 use crate::error::{InputError, suggestion};
 use crate::graph::Graph;
+use crate::packets;
 use crate::radio::{Budget, Propagation};
-use crate::scenario::{Change, Event, Scenario};
+use crate::scenario::{Event, Scenario};
 use crate::world::World;
 use slotmesh_proto::{Cycle, Probability, Protocol};
+use slotmesh_topology::name::Name;
 use slotmesh_topology::read::Format;
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
@@ -34,6 +36,7 @@ impl Plan {
         scenario.check_ids()?;
         let mut notes = Vec::new();
         let factory = scenario.prepare_protocol(&mut notes)?;
+        scenario.check_data(&mut notes)?;
         let in_topology = |error: InputError| match &scenario.topology.file {
             Some(file) => error.in_file(file),
             None => scenario.locate(&["topology"], error),
@@ -65,7 +68,7 @@ impl Plan {
         }
         notes.extend(world.commit().map_err(in_topology)?.caveat);
 
-        let (mut most_stations, mut memory) = (world.named(), world.memory_wanted());
+        let (mut names, mut memory) = (world.names().clone(), world.memory_wanted());
         if !events.is_empty() {
             let mut trial = world.clone();
             for together in events.make_contiguous().chunk_by(|a, b| a.1.cycle == b.1.cycle) {
@@ -80,9 +83,19 @@ impl Plan {
                 }
                 memory = memory.max(trial.memory_wanted());
             }
-            most_stations = trial.named();
+            names = trial.names().clone();
         }
-        check_powers(&scenario, world.graph())?;
+        check_stations(&scenario, &names)?;
+        let graph = world.graph();
+        let senders = graph.stations().filter(|&at| graph.sends(at)).map(|at| graph.name(at));
+        scenario.check_schedule(senders, &names, &mut notes)?;
+        notes.extend(packets::unroutable(world.graph(), &scenario.flows));
+        if scenario.flows.iter().any(|flow| flow.start > Some(scenario.cycles)) {
+            notes.push(format!(
+                "flows that start after cycle {} make no packets",
+                scenario.cycles.get()
+            ));
+        }
         if events.back().is_some_and(|(_, event)| event.cycle > scenario.cycles) {
             notes.push(format!("events after cycle {} will not happen", scenario.cycles.get()));
         }
@@ -93,7 +106,16 @@ impl Plan {
         }
         let events = events.into_iter().map(|(_, event)| event.clone()).collect();
         let warnings = memory.map(|wanted| world.short_memory(wanted)).into_iter().collect();
-        Ok(Self { scenario, world, events, input, format, notes, warnings, most_stations })
+        Ok(Self {
+            scenario,
+            world,
+            events,
+            input,
+            format,
+            notes,
+            warnings,
+            most_stations: names.len(),
+        })
     }
 
     /// What it was made from, with the protocol's options filled in.
@@ -153,20 +175,26 @@ impl Plan {
     }
 }
 
-/// Refuses a power for a station that is neither in `graph` nor joins later.
-fn check_powers(scenario: &Scenario, graph: &Graph) -> Result<(), InputError> {
-    let Some(radio) = scenario.radio.as_ref().filter(|it| !it.powers.is_empty()) else {
-        return Ok(());
-    };
-    let joining = scenario.events.iter().filter_map(|event| match &event.change {
-        Change::Join(arrival) => Some(&arrival.station),
-        _ => None,
+/// Refuses a power or a flow for a station that is none of `names`.
+fn check_stations(scenario: &Scenario, names: &[Name]) -> Result<(), InputError> {
+    let powers = scenario.radio.iter().flat_map(|radio| radio.powers.keys());
+    let powers = powers.map(|name| (["radio".into(), "powers".into(), name.as_str().into()], name));
+    let flows = scenario.flows.iter().enumerate().flat_map(|(at, flow)| {
+        let ends = [("from", &flow.from), ("to", &flow.to)].into_iter();
+        ends.filter_map(move |(key, name)| {
+            Some((["flows".into(), at.to_string(), key.into()], name.as_ref()?))
+        })
     });
-    let known: BTreeSet<&str> = graph.names().iter().chain(joining).map(|it| it.as_str()).collect();
-    let Some(name) = radio.powers.keys().find(|it| !known.contains(it.as_str())) else {
-        return Ok(());
-    };
-    let cause =
-        format!("`radio.powers`: there is no station `{name}`{}", suggestion(name.as_str(), known));
-    Err(scenario.locate(&["radio", "powers", name.as_str()], InputError::new(cause)))
+    let mut known = None;
+    for (path, name) in powers.chain(flows) {
+        let known =
+            known.get_or_insert_with(|| names.iter().map(Name::as_str).collect::<BTreeSet<_>>());
+        if !known.contains(name.as_str()) {
+            let key = path[..if path[0] == "radio" { 2 } else { 3 }].join(".");
+            let near = suggestion(name.as_str(), known.iter().copied().take(10_000));
+            let error = InputError::new(format!("`{key}`: there is no station `{name}`{near}"));
+            return Err(scenario.locate(&path.each_ref().map(String::as_str), error));
+        }
+    }
+    Ok(())
 }

@@ -55,6 +55,34 @@ pub struct CycleRecord {
     pub resent: u64,
     /// Datagrams that were dropped for what they held.
     pub rejected: u64,
+    /// Packets that were made in this cycle.
+    pub packets_offered: u64,
+    /// Those that arrived in it.
+    pub packets_delivered: u64,
+    /// Those that came to a full queue.
+    pub dropped_queue: u64,
+    /// Those that collided.
+    pub dropped_collision: u64,
+    /// Those that the link model or fading took.
+    pub dropped_loss: u64,
+    /// Those that had no route.
+    pub dropped_no_route: u64,
+    /// Those that had taken too many hops.
+    pub dropped_hop_limit: u64,
+    /// Those whose station left.
+    pub dropped_left: u64,
+    /// Those under way as the cycle ends.
+    pub in_flight: u64,
+    /// Of those that arrived, in seconds.
+    pub mean_delay: Option<f64>,
+    /// The longest.
+    pub max_delay: Option<f64>,
+    /// Their bits a second.
+    pub goodput: f64,
+    /// The length of a station's queue.
+    pub mean_queue: f64,
+    /// The greatest.
+    pub max_queue: u32,
 }
 
 /// How the network took one change: a row of `changes.csv`.

@@ -65,6 +65,7 @@ impl Schedule {
                 unknown: false,
                 paper_bits: 0,
                 wire_bytes: 0,
+                data: None,
             }
         };
         let cliques = self.cliques.as_ref();

@@ -7,6 +7,7 @@ use slotmesh_coordinator::name::printable;
 use slotmesh_coordinator::scenario::Change;
 use slotmesh_coordinator::session::{Command, Status};
 use slotmesh_proto::Probability;
+use slotmesh_proto::data::{Rate, Size};
 use slotmesh_proto::wire::Key;
 use std::io::Write;
 use std::net::SocketAddrV4;
@@ -98,6 +99,31 @@ enum Action {
     LinkLoss { from: String, to: String, probability: Probability },
     /// Put stations into arbitrary states; all, if none is named
     Scramble { stations: Vec<String> },
+    /// Add a flow of packets
+    #[command(alias = "start_flow")]
+    StartFlow {
+        /// The source [default: every station]
+        #[arg(long, value_name = "STATION")]
+        from: Option<String>,
+        /// The destination [default: a broadcast to the peers]
+        #[arg(long, value_name = "STATION")]
+        to: Option<String>,
+        /// Packets a second from each source
+        #[arg(long)]
+        rate: Rate,
+        /// In bytes
+        #[arg(long, default_value = "100")]
+        size: Size,
+        /// Space the packets evenly [default: at random]
+        #[arg(long)]
+        periodic: bool,
+        /// What to call it
+        #[arg(long)]
+        name: Option<String>,
+    },
+    /// End a flow, given by its name or its number from 0
+    #[command(alias = "stop_flow")]
+    StopFlow { flow: String },
     /// Any change as a scenario writes it, without its cycle, such as 'link_model = { delay = 1 }'
     Event { toml: String },
 }
@@ -149,6 +175,14 @@ impl Action {
                 change(json!({ "scramble": true }))?
             }
             Self::Scramble { stations } => change(json!({ "scramble": stations }))?,
+            Self::StartFlow { from, to, rate, size, periodic, name } => {
+                let arrivals = if periodic { "periodic" } else { "poisson" };
+                let flow = json!({
+                    "name": name, "from": from, "to": to, "rate": rate, "size": size, "arrivals": arrivals,
+                });
+                change(json!({ "start_flow": flow }))?
+            }
+            Self::StopFlow { flow } => change(json!({ "stop_flow": flow }))?,
             Self::Event { toml } => Command::Change(Change::parse(&toml)?),
         }))
     }

@@ -6,10 +6,12 @@ use crate::progress::Progress;
 use crate::watch::WatchOptions;
 use crate::{Exit, signals, summary};
 use slotmesh_coordinator::engine::{Engine, Sim};
+use slotmesh_coordinator::error::InputError;
 use slotmesh_coordinator::memory::{self, Workload};
 use slotmesh_coordinator::output::Folder;
 use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::session::{self, Controls, Observer};
+use slotmesh_proto::Protocol;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -21,7 +23,7 @@ pub struct SessionArgs {
     /// Write the result, its history and a scenario that repeats it into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Also write each station's state and each collision in each cycle into the --out folder
+    /// Also write each station's state and each collision in each cycle, and each packet, into the --out folder
     #[arg(long, requires = "out")]
     trace: bool,
     /// Print the result as JSON, and nothing else, on standard output
@@ -51,7 +53,7 @@ impl SessionArgs {
     pub fn simulate(&self, context: &Context<'_>) -> anyhow::Result<Exit> {
         let decided = Arc::<AtomicUsize>::default();
         self.run_as(Workload::Simulation, Some(decided.clone()), context, |start| {
-            if start.plan.scenario().cycle_time.is_some() {
+            if start.plan.scenario().cycle_time.is_some() && start.plan.world().flows().is_empty() {
                 tracing::info!("note: sim has no clock, so the cycle time is not used");
             }
             Ok(if start.capture { Sim::capturing() } else { Sim::default() }.counting(decided))
@@ -83,6 +85,9 @@ impl SessionArgs {
         }
         let plan = options::plan(scenario)?;
         memory::check(&plan, workload)?;
+        if decided.is_none() && plan.scenario().protocol.name == Protocol::Csma {
+            return Err(InputError::new("csma runs in memory only; use `slotmesh sim`").into());
+        }
         if self.dry_run {
             drop(progress);
             summary::needs(&mut crate::terminal::stdout(), &plan, self.json)?;

@@ -110,6 +110,7 @@ fn write(out: &mut impl Write, report: &Report, folder: &Path) -> io::Result<()>
         |value: Option<f64>, digits| value.map_or(NONE.into(), |v| format!("{v:.digits$}"));
     // The heading says it where it holds for all, and otherwise each cell does.
     let random_access = report.points.iter().all(|point| point.random_access);
+    let with_flows = report.points.iter().any(|point| point.control_airtime.is_some());
     let cells = |point: &Digest| {
         let Digest { converged, scheduling, .. } = *point;
         let convergence = match scheduling {
@@ -123,12 +124,16 @@ fn write(out: &mut impl Write, report: &Report, folder: &Path) -> io::Result<()>
             own => figure(own, 3),
         };
         let baselines = point.baselines.iter().map(|&value| figure(value, 3));
-        let figures = convergence.into_iter().chain([own]).chain(baselines);
+        let packets = [point.delivery_ratio, point.delay, point.control_airtime];
+        let packets = packets.into_iter().filter(|_| with_flows).map(|value| figure(value, 3));
+        let figures = convergence.into_iter().chain([own]).chain(baselines).chain(packets);
         point.values.iter().map(|value| printable(value)).chain(figures).collect()
     };
     let throughput = if random_access { &format!("throughput {ALL_CYCLES}") } else { "throughput" };
     let own = ["converged", "median cycles", throughput].map(String::from);
     let own = own.into_iter().chain(report.baselines.iter().cloned());
+    let packets = ["delivered", "delay in s", "control airtime"].map(String::from);
+    let own = own.chain(packets.into_iter().filter(|_| with_flows));
     let mut lines: Vec<Vec<String>> =
         vec![report.keys.iter().map(|key| printable(key)).chain(own).collect()];
     lines.extend(report.points.iter().take(POINTS_SHOWN).map(cells));

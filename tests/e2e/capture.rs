@@ -176,3 +176,22 @@ fn tshark_decodes_surveys_and_notices() {
         tshark(&desk, "slotmesh.notice.to", &["slotmesh.notice.to", "slotmesh.notice.listener"]);
     assert!(!notices.is_empty() && notices.iter().all(|it| it == &["0", "3"]));
 }
+
+#[test]
+#[ignore = "needs tshark"]
+fn tshark_finds_every_frame() {
+    let desk = Desk::new();
+    let flows = "flows = [{ to = 0, rate = 30, stop = 9 }, { rate = 9, stop = 9 }]";
+    desk.write("it.toml", format!("topology.line.stations = 4\ndata.retries = 1\n{flows}"));
+    for engine in ["sim", "run"] {
+        let result = desk.json(&format!("{engine} it.toml --pcap run.pcapng"));
+        assert_all_decode(&desk);
+        let fields =
+            ["slotmesh.sender", "slotmesh.cycle", "slotmesh.data.sequence", "slotmesh.frame.flow"];
+        let messages: BTreeSet<_> =
+            tshark(&desk, "slotmesh.frame.flow", &fields).into_iter().collect();
+        let frames: usize = messages.iter().map(|it| it[3].split(',').count()).sum();
+        assert_eq!(result["data"]["frames"], frames, "{engine}");
+        assert!(!tshark(&desk, "slotmesh.ack.to", &["frame.number"]).is_empty());
+    }
+}

@@ -22,6 +22,7 @@ mod interrupts;
 mod lifetime;
 mod memory;
 mod ownership;
+mod packets;
 mod pictures;
 mod radio;
 mod random;

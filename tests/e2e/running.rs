@@ -115,7 +115,7 @@ impl Desk {
 pub fn assert_sim_repeats(desk: &Desk) -> Value {
     let (saved, repeat) =
         (desk.read_json("out/result.json"), desk.run("sim out/scenario.toml --json").json());
-    for key in ["fingerprint", "cycles", "stations", "converged_at", "changes"] {
+    for key in ["fingerprint", "cycles", "stations", "converged_at", "changes", "flows"] {
         assert_eq!(saved[key], repeat[key], "{key}");
     }
     for key in ["offered", "emulated_lost", "emulated_late", "emulated_duplicates"] {

@@ -207,6 +207,12 @@ impl Node {
             (Packet::Nudge { take, answer }, Some(station)) => {
                 station.retransmit(now, attempt(take), answer, channel);
             }
+            (Packet::DataTick { take, config }, Some(station)) => {
+                station.handle_data_tick(now, attempt(take), config, channel);
+            }
+            (Packet::DataResend { take, from }, Some(station)) => {
+                station.resend_data(attempt(take), from, channel);
+            }
             (Packet::Seat(given), _) if given.nonce == channel.nonce() => {
                 self.keepalive.handle_answer(now);
                 return self.configure(given);
@@ -252,7 +258,7 @@ impl Node {
 
     fn advance(&mut self) {
         if let Some(station) = self.station.as_mut().filter(|_| !self.ended) {
-            station.advance(&mut self.channel);
+            station.advance(self.now, &mut self.channel);
         }
         if let Some(oversize) = self.channel.oversize.take().filter(|_| !self.ended) {
             self.fail(oversize.into());

@@ -19,6 +19,10 @@ pub enum Protocol {
     Aloha,
     /// One from another crate.
     Other(ProtocolName),
+    /// Unslotted CSMA/CA, which has packets and no schedule.
+    Csma,
+    /// A schedule that the user gives.
+    Fixed,
 }
 
 /// The name of a [`Protocol::Other`], which [`Protocol::from_str`] makes.
@@ -35,13 +39,18 @@ pub struct ProtocolName {
 pub struct BadProtocolName(String);
 
 impl Protocol {
-    /// Whether stations exchange messages, and so can settle on a schedule. A protocol from another
+    /// Whether stations can settle on a schedule. A protocol from another
     /// crate is taken to, until [`Protocols::prepare`](crate::Protocols::prepare) has seen it.
     pub fn schedules(self) -> bool {
         match self {
             Self::Other(name) => name.schedules,
-            _ => self != Self::Aloha,
+            _ => !matches!(self, Self::Aloha | Self::Csma),
         }
+    }
+
+    /// Whether they exchange control messages.
+    pub fn speaks(self) -> bool {
+        self.schedules() && self != Self::Fixed
     }
 
     pub(crate) fn set_schedules(&mut self, schedules: bool) {
@@ -56,6 +65,8 @@ impl Protocol {
             Self::Vote => "vote",
             Self::Claim => "claim",
             Self::Aloha => "aloha",
+            Self::Csma => "csma",
+            Self::Fixed => "fixed",
             Self::Other(name) => name.as_str(),
         }
     }
@@ -83,7 +94,7 @@ impl FromStr for Protocol {
     type Err = BadProtocolName;
 
     fn from_str(name: &str) -> Result<Self, BadProtocolName> {
-        let built_in = [Self::Vote, Self::Claim, Self::Aloha];
+        let built_in = [Self::Vote, Self::Claim, Self::Aloha, Self::Csma, Self::Fixed];
         if let Some(protocol) = built_in.into_iter().find(|it| it.as_str() == name) {
             return Ok(protocol);
         }

@@ -3,6 +3,7 @@
 mod memory;
 mod one_way;
 
+use crate::assignment::Assignment;
 use crate::chance::{Purpose, Stream};
 use crate::ids::{Cycle, StationId};
 use crate::message::{Beacon, Digest, Entry, Receivers};
@@ -47,23 +48,26 @@ impl Station {
         settings: Arc<Settings>,
         seed: u64,
     ) -> Self {
-        Self::start(factory, id, settings, seed, None)
+        Self::start(factory, id, settings, seed, &Assignment::default())
     }
 
-    /// The same, with a radio that measures if `sensed` is given.
+    /// The same, with the radio and the given slots of `assignment`.
     pub(crate) fn start(
         factory: &Factory,
         id: StationId,
         settings: Arc<Settings>,
         seed: u64,
-        sensed: Option<Arc<Sensed>>,
+        assignment: &Assignment,
     ) -> Self {
+        let (sensed, schedule) = (assignment.sensed.clone(), assignment.schedule.as_ref());
         let mut chance = Stream::new(seed, Purpose::Station, id.0.into());
         Self {
             id,
             cycle: Cycle(0),
-            policy: factory
-                .build(&Start { id, settings: &settings, senses: sensed.is_some() }, &mut chance),
+            policy: factory.build(
+                &Start { id, settings: &settings, senses: sensed.is_some(), schedule },
+                &mut chance,
+            ),
             settings,
             chance,
             receivers: Receivers::All,

@@ -3,6 +3,7 @@
 
 use super::counters::Counters;
 use super::node_config::NodeConfig;
+use crate::data::{DataConfig, DataMessage, DataReport};
 use crate::ids::StationId;
 use crate::message::{Beacon, Digest, Message};
 use crate::report::Report;
@@ -106,6 +107,39 @@ pub enum Packet {
         ticket: u64,
         /// The answer, or the refusal.
         outcome: Result<String, String>,
+    },
+
+    /// The cycle's packets begin for one station. When it comes again, the station says how far it is.
+    DataTick {
+        /// As in the tick.
+        take: u32,
+        /// None if it is that of the station's last whole cycle.
+        config: Option<Arc<DataConfig>>,
+    },
+    /// Frames and acknowledgements, from a station to its peers.
+    Data(Arc<DataMessage>),
+    /// What became of a station's packets in the cycle.
+    DataReport {
+        /// As in the tick.
+        take: u32,
+        /// The counts.
+        report: Box<DataReport>,
+    },
+    /// The answer to a data tick before the cycle is done.
+    DataWaiting {
+        /// As in the tick.
+        take: u32,
+        /// The messages that the station has taken in.
+        received: u64,
+        /// The stations that it waits for, each with the sequence number that is due.
+        missing: Vec<(StationId, u32)>,
+    },
+    /// A station is to send its data messages again.
+    DataResend {
+        /// As in the tick.
+        take: u32,
+        /// The first sequence number that a peer lacks.
+        from: u32,
     },
 }
 

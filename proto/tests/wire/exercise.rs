@@ -1,8 +1,9 @@
 //! Takes arbitrary bytes as far into a station as they get. The fuzz target shares this file.
 
+use slotmesh_proto::data::{DataConfig, DataMessage, DataPlane, Exchange, Heard, SECOND};
 use slotmesh_proto::radio::{Sensed, Threshold};
 use slotmesh_proto::wire::{Decoder, Key, Packet, encode};
-use slotmesh_proto::{Assignment, Audible, Channel};
+use slotmesh_proto::{Assignment, Audible, Channel, State};
 use slotmesh_proto::{
     Count, Cycle, EmulatedStation, Message, Protocol, Settings, Station, StationId,
 };
@@ -10,7 +11,7 @@ use std::sync::Arc;
 
 /// A whole datagram under the public key, written without the crate's help.
 pub fn framed(kind_and_body: &[u8]) -> Vec<u8> {
-    let mut datagram = b"SMSH\x02\x01\x02\x03\x04\x05\x06\x07\x08".to_vec();
+    let mut datagram = b"SMSH\x03\x01\x02\x03\x04\x05\x06\x07\x08".to_vec();
     datagram.extend([0, 0, 0, 9, 0, 0, 0, 10, 0, 0, 0, 11, 0, 1]);
     datagram.extend(kind_and_body);
     let tag = blake3::keyed_hash(&[0; 32], &datagram);
@@ -24,7 +25,9 @@ pub fn exercise(bytes: &[u8]) -> bool {
     decoder.open(bytes).ok();
     let Ok(Some((envelope, packet))) = decoder.open(&framed(bytes)) else { return false };
     let again = encode(&Key::PUBLIC, envelope, &packet).unwrap();
-    assert_eq!(decoder.open(&again[0]), Ok(Some((envelope, packet.clone()))));
+    // As bytes, since a power that is not a number does not equal itself.
+    let (envelope_again, packet_again) = decoder.open(&again[0]).unwrap().unwrap();
+    assert_eq!(encode(&Key::PUBLIC, envelope_again, &packet_again).unwrap(), again);
     match packet {
         Packet::Beacon(beacon) => hear(&Message::Beacon(beacon)),
         Packet::Digest(digest) => hear(&Message::Digest(digest)),
@@ -46,9 +49,37 @@ pub fn exercise(bytes: &[u8]) -> bool {
                 station.finish();
             }
         }
+        Packet::DataTick { config: Some(config), .. } => carry(config, None),
+        Packet::Data(message) => {
+            let (mut config, mut heard) = (DataConfig::default(), Heard::default());
+            (heard.id, heard.sends_here) = (StationId(1), true);
+            (config.heard, config.relays) = (vec![heard], true);
+            config.routes = vec![(StationId(1), StationId(1))];
+            let parameters = &mut config.parameters;
+            (parameters.cycle, parameters.bitrate) = (SECOND / 10, 1_000_000);
+            (parameters.queue, parameters.retries, parameters.hop_limit) = (4, 1, 9);
+            carry(config.into(), Some(message));
+        }
         _ => {}
     }
     true
+}
+
+/// The station hears `message`, or else its own.
+fn carry(config: Arc<DataConfig>, message: Option<Arc<DataMessage>>) {
+    let holding = State { channel: Channel(0), slot: "01".parse().unwrap() }.into();
+    let mut plane = DataPlane::new(StationId(0), Cycle(1));
+    for cycle in [1, 2, 3, u32::MAX].map(Cycle) {
+        plane.begin(cycle, &holding, &config);
+        let mut exchange = Exchange::new(plane, true);
+        for at in 0..8 {
+            let Some(heard) = message.clone().or(exchange.messages().get(at).cloned()) else {
+                break;
+            };
+            config.heard.iter().for_each(|from| _ = exchange.hear(from.id, heard.clone(), Some(1)));
+        }
+        plane = exchange.into_plane();
+    }
 }
 
 /// For long enough that a station gets stuck and acts on it.

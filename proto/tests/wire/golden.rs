@@ -1,4 +1,4 @@
-//! The bytes of every kind of packet in wire version 2. If one changes, the version must too.
+//! The bytes of every kind of packet in wire version 3. If one changes, the version must too.
 
 use crate::ENVELOPE;
 use crate::exercise::framed;
@@ -102,7 +102,7 @@ pub fn packets() -> Vec<(&'static str, Packet)> {
     let [request, feedback] = sensing_messages();
     let [claim_beacon, claim_digest] = claim_messages();
 
-    vec![
+    let control = vec![
         ("beacon", Packet::Beacon(beacon.into())),
         ("digest", Packet::Digest(digest.into())),
         ("digest-with-notices", Packet::Digest(relaying.into())),
@@ -130,7 +130,8 @@ pub fn packets() -> Vec<(&'static str, Packet)> {
         ("sensing-seat", Packet::Seat(sensing.into())),
         ("sensing-beacon", request),
         ("sensing-digest", feedback),
-    ]
+    ];
+    [control, crate::data::packets()].concat()
 }
 
 /// Each packet's kind and body.

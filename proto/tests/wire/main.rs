@@ -1,5 +1,6 @@
 //! Datagrams: their exact bytes, and what becomes of wrong ones.
 
+mod data;
 mod exercise;
 mod golden;
 mod mangled;

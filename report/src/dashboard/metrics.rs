@@ -5,6 +5,7 @@ use axum::Router;
 use axum::http::header::CONTENT_TYPE;
 use axum::routing::get;
 use slotmesh_proto::wire::Counters;
+use slotmesh_sim::packets::{DataOutcome, FlowOutcome, Totals};
 use slotmesh_sim::record::CycleRecord;
 use slotmesh_sim::session::{RunState, Status};
 use slotmesh_topology::name::{Name, printable};
@@ -21,6 +22,10 @@ pub(super) struct Reading {
     tally: Counters,
     /// Each one's share, and whether it collides.
     stations: Vec<(Name, f64, bool)>,
+    data: Option<DataOutcome>,
+    flows: Vec<FlowOutcome>,
+    /// With flows, for the same stations.
+    queued: Vec<u32>,
 }
 
 pub(super) fn router(latest: watch::Receiver<Reading>) -> Router {
@@ -44,12 +49,19 @@ impl Reading {
             status: run_state.status().clone(),
             record: *run_state.record(),
             tally: run_state.tally(),
+            data: run_state.data(),
+            flows: run_state.flows(),
+            queued: graph
+                .stations()
+                .take_while(|_| few)
+                .map_while(|at| Some(run_state.station_data(at)?.queued))
+                .collect(),
             stations: if few { graph.stations().map(station).collect() } else { Vec::new() },
         }
     }
 
     fn text(&self) -> String {
-        let Self { status, record, tally, stations } = self;
+        let Self { status, record, tally, stations, .. } = self;
         let mut out = Exposition::default();
         out.one("cycles_total", "Cycles run.", record.cycle);
         out.one("paused", "Whether the run is paused.", u8::from(status.paused));
@@ -86,7 +98,39 @@ impl Reading {
         out.family("station_share", "The part of the cycle spent sending.", "station", shares);
         let collides = stations.iter().map(|(id, _, collides)| (label(id), u8::from(*collides)));
         out.family("station_colliding", "Whether the station collides.", "station", collides);
+        self.data.iter().for_each(|data| self.packets(data, &mut out));
         out.0
+    }
+
+    fn packets(&self, data: &DataOutcome, out: &mut Exposition) {
+        let Totals { dropped, delay, .. } = data.totals;
+        let each = |count: fn(&Totals) -> u64| {
+            self.flows.iter().map(move |it| count(&it.totals)).enumerate()
+        };
+        out.family("packets_offered_total", "Packets made.", "flow", each(|it| it.offered));
+        out.family(
+            "packets_delivered_total",
+            "Packets that arrived.",
+            "flow",
+            each(|it| it.delivered),
+        );
+        out.family("packets_in_flight", "Packets under way.", "flow", each(|it| it.in_flight));
+        out.family("packets_dropped_total", "Packets given up.", "cause", dropped.by_cause());
+        let delays =
+            [("mean", delay.mean), ("p50", delay.p50), ("p99", delay.p99), ("max", delay.max)];
+        let delays = delays.map(|(name, delay)| (name, delay.unwrap_or(f64::NAN)));
+        out.family("packet_delay_seconds", "Of all that arrived so far.", "statistic", delays);
+        out.one("goodput_bits_per_second", "In the last cycle.", self.record.goodput);
+        out.one(
+            "control_airtime_ratio",
+            "The air that control messages would take.",
+            data.control_airtime,
+        );
+        out.one("frames_late_total", "Frames that came after their end.", data.late_frames);
+        out.one("longest_queue_packets", "In the last cycle.", self.record.max_queue);
+        let queued =
+            self.stations.iter().zip(&self.queued).map(|((id, ..), queued)| (label(id), queued));
+        out.family("station_queue_packets", "As the last cycle ended.", "station", queued);
     }
 }
 

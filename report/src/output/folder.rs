@@ -1,7 +1,7 @@
 //! The `--out` folder: the result, its history, and all that is needed to repeat the run.
 
 use super::manifest::{Kind, Manifest};
-use super::names::{self, CHANGES, COLLISIONS, CYCLES, REPORT, RESULT, STATES};
+use super::names::{self, CHANGES, COLLISIONS, CYCLES, PACKETS, REPORT, RESULT, STATES};
 use super::report::Report;
 use super::staging::Staging;
 use super::table::Table;
@@ -56,9 +56,10 @@ impl Folder {
         })
     }
 
-    /// Adds `states.csv` and `collisions.csv`, with every station and collision of every cycle.
+    /// Adds `states.csv` and `collisions.csv`, with every station and collision of every cycle, and
+    /// `packets.csv` if there are any.
     pub fn trace(&mut self) -> Result<(), Error> {
-        Manifest::read(&self.path, MANIFEST)?.check([STATES, COLLISIONS])?;
+        Manifest::read(&self.path, MANIFEST)?.check([STATES, COLLISIONS, PACKETS])?;
         self.trace = Some(Trace::new(&self.path)?);
         Ok(())
     }
@@ -92,7 +93,9 @@ impl Folder {
             })?;
             staging.add(RESULT, |out| finished.outcome.write_json(out))?;
             // Only some runs write these, and those of an earlier run would mislead.
-            staging.commit(&[CHANGES, STATES, COLLISIONS]).map_err(|error| staging.keep(error))
+            staging
+                .commit(&[CHANGES, STATES, COLLISIONS, PACKETS])
+                .map_err(|error| staging.keep(error))
         };
         write().map_err(failed)?;
         Ok(self.path.join(scenario_name))
@@ -109,6 +112,10 @@ impl Observer for Folder {
     fn recovery(&mut self, recovery: &Recovery) -> Result<(), Error> {
         self.report.history.mark(recovery);
         self.changes.push(recovery)
+    }
+
+    fn traces_packets(&self) -> bool {
+        self.trace.is_some()
     }
 
     fn end(&mut self, run_state: &RunState<'_>) {

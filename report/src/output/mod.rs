@@ -6,6 +6,7 @@ pub mod export;
 mod folder;
 pub(crate) mod manifest;
 mod names;
+mod packets;
 mod report;
 mod staging;
 mod table;

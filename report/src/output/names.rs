@@ -11,6 +11,7 @@ pub(super) const CHANGES: &str = "changes.csv";
 pub(super) const REPORT: &str = "report.html";
 pub(super) const STATES: &str = "states.csv";
 pub(super) const COLLISIONS: &str = "collisions.csv";
+pub(super) const PACKETS: &str = "packets.csv";
 
 /// `toml` below a line that tells whether it has been edited since.
 pub(super) fn signed(toml: &str) -> String {

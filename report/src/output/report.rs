@@ -93,6 +93,7 @@ fn figures(outcome: &Outcome) -> String {
     let ending = match outcome.ending {
         Ending::Settled => "the network settled",
         Ending::Stalled => "stalled: receptions are spoilt, and no station means to move",
+        Ending::Drained => "no packet is left",
         Ending::CycleLimit => "the limit of cycles",
         Ending::Interrupted => "interrupted",
         Ending::Failed => "a failure",

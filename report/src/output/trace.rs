@@ -1,9 +1,9 @@
-//! What `--trace` adds to the folder: each station and each collision in each cycle.
+//! What `--trace` adds to the folder: each station and each collision in each cycle, and each packet.
 
-use super::names;
 use super::staging::Staging;
 use super::table::Table;
 use super::text_cell;
+use super::{names, packets};
 use slotmesh_sim::error::Error;
 use slotmesh_sim::session::RunState;
 use std::io;
@@ -21,6 +21,7 @@ const STATES: (&str, &str) = (
 pub(super) struct Trace {
     collisions: Table,
     states: Table,
+    packets: Table,
 }
 
 impl Trace {
@@ -29,7 +30,8 @@ impl Trace {
             let mut table = Table::new(folder, name).map_err(Error::io(format!("write {name}")))?;
             table.push(&header.split(',').collect::<Vec<_>>()).map(|()| table)
         };
-        Ok(Self { collisions: table(COLLISIONS)?, states: table(STATES)? })
+        let packets = Table::new(folder, names::PACKETS).map_err(Error::io("write packets.csv"))?;
+        Ok(Self { collisions: table(COLLISIONS)?, states: table(STATES)?, packets })
     }
 
     pub fn push(&mut self, run_state: &RunState<'_>) -> Result<(), Error> {
@@ -57,11 +59,12 @@ impl Trace {
                 (it.paper_bits, it.wire_bytes),
             ))?;
         }
-        Ok(())
+        packets::rows(run_state).iter().try_for_each(|row| self.packets.push(row))
     }
 
     pub fn stage(self, staging: &mut Staging) -> io::Result<()> {
         self.collisions.stage(staging)?;
+        self.packets.stage(staging)?;
         self.states.stage(staging)
     }
 }

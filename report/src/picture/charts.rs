@@ -1,8 +1,8 @@
-//! Collisions, throughput and loss over time.
+//! Collisions, throughput, loss and packets over time.
 
-use super::Snapshot;
 use super::history::{History, Interval};
 use super::markup::put;
+use super::{Snapshot, packets};
 use slotmesh_topology::count::grouped;
 
 const WIDTH: f64 = 400.0;
@@ -40,6 +40,30 @@ const MEASURES: [Measure; 3] = [
     },
 ];
 
+const OF_PACKETS: [Measure; 3] = [
+    Measure {
+        class: "goodput",
+        title: "Goodput, last cycle",
+        of: Interval::goodput,
+        floor: 1.0,
+        text: packets::bit_rate,
+    },
+    Measure {
+        class: "delay",
+        title: "Mean delay, last cycle",
+        of: Interval::delay,
+        floor: 1e-4,
+        text: packets::seconds,
+    },
+    Measure {
+        class: "queue",
+        title: "Longest queue",
+        of: |interval| interval.queue.into(),
+        floor: 2.0,
+        text: |count| grouped(count as usize),
+    },
+];
+
 /// Each chart is there for the whole run and for the last cycles. The page shows one of the two.
 pub(super) fn draw(snapshot @ Snapshot { history, status, .. }: &Snapshot) -> String {
     let recent: Vec<Interval> = history.recent.iter().copied().collect();
@@ -48,9 +72,10 @@ pub(super) fn draw(snapshot @ Snapshot { history, status, .. }: &Snapshot) -> St
     if snapshot.radio().is_some() {
         measures[0].title = "With a spoilt reception";
     }
-    for measure in &measures {
+    for measure in measures.iter().chain(OF_PACKETS.iter().filter(|_| snapshot.data.is_some())) {
         let now = match recent.last() {
             Some(_) if measure.class == "colliding" && status.colliding.is_none() => "?".into(),
+            Some(last) if measure.class == "delay" && last.delay() == 0.0 => "–".into(),
             last => (measure.text)(last.map_or(0.0, measure.of)),
         };
         let Measure { class, title, .. } = measure;

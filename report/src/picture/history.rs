@@ -19,6 +19,12 @@ pub(super) struct Interval {
     throughput: f64,
     offered: u64,
     lost: u64,
+    goodput: f64,
+    delivered: u64,
+    /// Of those packets together.
+    delay: f64,
+    /// The longest at any station.
+    pub queue: u32,
 }
 
 impl Interval {
@@ -30,6 +36,10 @@ impl Interval {
             throughput: self.throughput + next.throughput,
             offered: self.offered.saturating_add(next.offered),
             lost: self.lost.saturating_add(next.lost),
+            goodput: self.goodput + next.goodput,
+            delivered: self.delivered.saturating_add(next.delivered),
+            delay: self.delay + next.delay,
+            queue: self.queue.max(next.queue),
         }
     }
 
@@ -39,6 +49,15 @@ impl Interval {
 
     pub fn throughput(&self) -> f64 {
         self.throughput / f64::from(self.cycles.max(1))
+    }
+
+    pub fn goodput(&self) -> f64 {
+        self.goodput / f64::from(self.cycles.max(1))
+    }
+
+    /// The mean of the packets that arrived, or 0 if none did.
+    pub fn delay(&self) -> f64 {
+        self.delay / self.delivered.max(1) as f64
     }
 
     /// The part of the messages that did not arrive in time, for whatever reason.
@@ -65,6 +84,10 @@ impl History {
             throughput: record.throughput,
             offered: record.offered,
             lost: lost.into_iter().fold(0, u64::saturating_add),
+            goodput: record.goodput,
+            delivered: record.packets_delivered,
+            delay: record.mean_delay.unwrap_or(0.0) * record.packets_delivered as f64,
+            queue: record.max_queue,
         };
         push_bounded(&mut self.recent, cycle, RECENT);
         let length = self.whole.first().map_or(1, |first| first.cycles);

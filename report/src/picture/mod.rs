@@ -13,6 +13,7 @@ mod layout;
 pub(crate) mod markup;
 mod network;
 mod occupancy;
+mod packets;
 pub(crate) mod page;
 mod page_data;
 mod palette;
@@ -42,6 +43,7 @@ pub(crate) struct Parts {
     pub charts: String,
     pub timeline: String,
     pub collisions: String,
+    pub packets: String,
 }
 
 #[derive(Debug, Serialize)]
@@ -63,6 +65,7 @@ impl Frame {
             charts: charts::draw(snapshot),
             timeline: timeline::draw(&snapshot.occupancy),
             collisions: collisions::draw(snapshot),
+            packets: packets::draw(snapshot),
         };
         Self { status: snapshot.status.clone(), parts, roster: PageData::new(snapshot, &map) }
     }

@@ -27,7 +27,7 @@ pub(crate) struct PageData {
     is_line: bool,
     /// Whether the drawing is of a part of the network.
     is_part: bool,
-    /// Whether the protocol is ALOHA, which has neither guaranteed slots nor messages to lose.
+    /// Whether the protocol is one such as ALOHA, with neither guaranteed slots nor control messages.
     random_access: bool,
     /// Under a physical radio: the least SINR of a reception, in dB.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -52,6 +52,12 @@ struct Station {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     overhears: Vec<u32>,
     received: f32,
+    /// With flows: its own packets offered and delivered, those dropped here, and those queued.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    packets: Option<[u64; 4]>,
+    /// The mean of its own, in seconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    delay: Option<f32>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     collides: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -84,6 +90,10 @@ impl PageData {
                 receivers: graph.is_multicast().then(|| drawn(graph.receivers(number))),
                 overhears,
                 received: member.received as f32,
+                packets: member
+                    .data
+                    .map(|it| [it.offered, it.delivered, it.dropped.total(), it.queued.into()]),
+                delay: member.data.and_then(|it| it.mean_delay).map(|mean| mean as f32),
                 collides: member.collides,
                 unknown: member.unknown,
             }

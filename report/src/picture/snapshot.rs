@@ -5,6 +5,7 @@ use super::{History, excerpt};
 use slotmesh_proto::{Holding, Protocol};
 use slotmesh_sim::graph::Graph;
 use slotmesh_sim::judge::{Collision, Judge};
+use slotmesh_sim::packets::{DataOutcome, FlowOutcome, StationData};
 use slotmesh_sim::radio::{Budget, Medium};
 use slotmesh_sim::session::{RunState, Status};
 use slotmesh_sim::throughput::Throughput;
@@ -15,6 +16,9 @@ const COLLISIONS_EACH: usize = 6;
 const COLLISIONS_SEEN: usize = 100_000;
 /// The most that are kept of those that the drawing leaves out.
 const COLLISIONS_ELSEWHERE: usize = 1_000;
+
+/// The most flows that are listed.
+pub(super) const FLOWS: usize = 20;
 
 /// A station that is drawn.
 #[derive(Debug)]
@@ -27,6 +31,7 @@ pub(super) struct DrawnStation {
     /// It hears nobody, and nobody hears it.
     pub isolated: bool,
     pub received: f64,
+    pub data: Option<StationData>,
 }
 
 #[derive(Debug)]
@@ -36,6 +41,9 @@ pub(crate) struct Snapshot {
     pub(super) seed: u64,
     pub(super) input: String,
     pub(super) throughput: Throughput,
+    pub(super) data: Option<DataOutcome>,
+    /// One more than are listed, at most.
+    pub(super) flows: Vec<FlowOutcome>,
     pub graph: Arc<Graph>,
     /// Under a physical radio: a copy, so that receptions can be worked out later, on any thread.
     pub judge: Option<Arc<Judge>>,
@@ -68,6 +76,7 @@ impl Snapshot {
             unknown: run_state.is_unknown(station),
             isolated: is_isolated(graph, station),
             received: judge.received(station),
+            data: run_state.station_data(station),
         };
         let collisions = collisions(judge, &drawn);
         Self {
@@ -76,6 +85,8 @@ impl Snapshot {
             seed: run_state.scenario().seed,
             input: run_state.scenario().input_name(),
             throughput: run_state.throughput(),
+            data: run_state.data(),
+            flows: run_state.flows().into_iter().take(FLOWS + 1).collect(),
             graph: graph.clone(),
             judge: graph.medium().map(|_| Arc::new(judge.clone())),
             range: run_state.range(),

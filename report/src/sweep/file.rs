@@ -44,7 +44,9 @@ pub(super) fn open(path: &Path, protocols: &Protocols) -> Result<Sweep, InputErr
         return plain();
     }
     let of_scenario = serde_json::to_value(Scenario::default()).unwrap_or_default();
-    if let Some(key) = keys.keys().find(|&key| key == "events" || of_scenario.get(key).is_some()) {
+    if let Some(key) =
+        keys.keys().find(|&key| key == "events" || key == "flows" || of_scenario.get(key).is_some())
+    {
         let cause = format!("`{key}` is a scenario's key; in a sweep file write `scenario.{key}`");
         return Err(source.locate(&[key], cause));
     }

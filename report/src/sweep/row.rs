@@ -106,6 +106,9 @@ fn figures(mut outcome: Outcome, last: &CycleRecord) -> Vec<(String, Value)> {
         },
     });
     let mut cells = Vec::new();
+    let data = outcome.data.take();
+    flatten("data", json!(data.unwrap_or_default()), &mut cells);
+    cells.iter_mut().filter(|_| data.is_none()).for_each(|(_, value)| *value = Value::Null);
     flatten("", json!(outcome), &mut cells);
     flatten("", derived, &mut cells);
     cells.retain(|(name, _)| name != "format");

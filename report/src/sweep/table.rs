@@ -37,6 +37,12 @@ pub struct Digest {
     pub median_cycles: Option<f64>,
     /// The mean at the end, or over all cycles under random access.
     pub throughput: Option<f64>,
+    /// With flows: the mean share of the packets that were delivered.
+    pub delivery_ratio: Option<f64>,
+    /// Their mean delay, in seconds.
+    pub delay: Option<f64>,
+    /// The mean part of the air that control messages would take.
+    pub control_airtime: Option<f64>,
     /// The mean throughput of each baseline.
     pub baselines: Vec<Option<f64>>,
 }
@@ -75,6 +81,9 @@ impl Table {
             converged: times.as_ref().map_or(0, Sample::count),
             median_cycles: times.map(|times| times.quantile(0.5)),
             throughput: mean(throughput),
+            delivery_ratio: mean("data_delivery_ratio"),
+            delay: mean("data_delay_mean"),
+            control_airtime: mean("data_control_airtime"),
             baselines: baselines.iter().map(|name| mean(name)).collect(),
         }
     }

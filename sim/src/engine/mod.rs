@@ -1,6 +1,9 @@
 //! What carries messages between stations: here memory, and in the coordinator crate UDP.
 
+mod capture;
+mod csma;
 mod sim;
+mod slotted;
 
 pub use sim::Sim;
 #[doc(hidden)]
@@ -8,10 +11,13 @@ pub use {CycleOutcome as Turn, CycleRequest as Call};
 
 use crate::error::Error;
 use crate::outcome::FaultKind;
+use crate::scenario::Csma;
 use crate::world::World;
+use slotmesh_proto::data::{DataConfig, DataReport};
 use slotmesh_proto::wire::Counters;
 use slotmesh_proto::{Cycle, Report};
 use std::net::SocketAddrV4;
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 /// One cycle, as the session asks for it.
@@ -26,6 +32,19 @@ pub struct CycleRequest<'a> {
     pub touched: &'a [u32],
     /// The result will describe this cycle, so even the real-time clock waits for its reports.
     pub last: bool,
+}
+
+/// The packets of a cycle that an engine has just run.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct DataRequest<'a> {
+    /// That cycle.
+    pub cycle: CycleRequest<'a>,
+    /// What each station is told, and None where it is absent. One that is the same allocation as
+    /// before has not changed.
+    pub configs: &'a [Option<Arc<DataConfig>>],
+    /// For the protocol `csma`.
+    pub csma: Csma,
 }
 
 /// How a cycle ended on an engine.
@@ -69,6 +88,16 @@ pub trait Engine {
         call: CycleRequest<'_>,
         reports: &mut [Option<Report>],
     ) -> Result<CycleOutcome, Error>;
+
+    /// Has the stations carry their packets through that cycle. If one is lost meanwhile, the whole
+    /// cycle is taken again. `reports` has a place for each station.
+    fn carry(
+        &mut self,
+        _request: DataRequest<'_>,
+        _reports: &mut [Option<DataReport>],
+    ) -> Result<CycleOutcome, Error> {
+        Err(Error::Failed("this engine carries no packets; leave the flows out".into()))
+    }
 
     /// What became of all messages so far.
     fn tally(&self) -> Counters;

@@ -1,17 +1,16 @@
 //! All stations in one process, with memory for their medium.
 
-use super::{Captured, CycleOutcome, CycleRequest, Engine};
+use super::capture::Capture;
+use super::csma::Contention;
+use super::slotted::Slotted;
+use super::{Captured, CycleOutcome, CycleRequest, DataRequest, Engine};
 use crate::error::Error;
-use slotmesh_proto::wire::{self, Counters, Envelope, Groups, Key, RunId};
-use slotmesh_proto::{Cycle, EmulatedStation, Message, Report, StationId};
+use slotmesh_proto::data::DataReport;
+use slotmesh_proto::wire::Counters;
+use slotmesh_proto::{Cycle, EmulatedStation, Message, Protocol, Report, StationId};
 use slotmesh_topology::parallel;
-use std::net::{Ipv4Addr, SocketAddrV4};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::SystemTime;
-
-/// In captures, where no socket gives one.
-const PORT: u16 = 7_400;
 
 /// The engine in memory.
 #[derive(Debug, Default)]
@@ -20,14 +19,16 @@ pub struct Sim {
     beacons: Vec<Option<Message>>,
     digests: Vec<Option<Message>>,
     tally: Counters,
-    capture: Option<Vec<Captured>>,
+    slotted: Slotted,
+    contention: Contention,
+    capture: Option<Capture>,
     decided: Option<Arc<AtomicUsize>>,
 }
 
 impl Sim {
     /// One that also writes out the datagrams that its stations would send.
     pub fn capturing() -> Self {
-        Self { capture: Some(Vec::new()), ..Self::default() }
+        Self { capture: Some(Capture::default()), ..Self::default() }
     }
 
     /// Has it add one to `decided` for each station that is through its first cycle, which in a
@@ -70,20 +71,15 @@ impl Sim {
 
     fn capture(&mut self, cycle: Cycle) {
         let Some(capture) = &mut self.capture else { return };
-        let (run, from) = (RunId::default(), SocketAddrV4::new(Ipv4Addr::LOCALHOST, PORT));
         for air in [&self.beacons, &self.digests] {
             for (sender, message) in (0..).map(StationId).zip(air) {
-                let Some(message) = message.clone() else { continue };
-                let envelope = Envelope { run, sender, cycle, serial: 0 };
-                let (time, to) = (SystemTime::now(), Groups::new(run, PORT).of(sender));
-                let datagrams = wire::seal(&Key::PUBLIC, envelope, &message.into()).into_iter();
-                capture.extend(datagrams.map(|datagram| Captured { time, from, to, datagram }));
+                message.iter().for_each(|it| capture.add(sender, cycle, &it.clone().into()));
             }
         }
     }
 }
 
-/// Has each rig speak, and touches the air only where a message is new.
+/// Has each station speak, and touches the air only where a message is new.
 fn speak(
     stations: &mut [Option<EmulatedStation>],
     air: &mut [Option<Message>],
@@ -135,12 +131,28 @@ impl Engine for Sim {
         Ok(CycleOutcome::Done)
     }
 
+    fn carry(
+        &mut self,
+        request: DataRequest<'_>,
+        reports: &mut [Option<DataReport>],
+    ) -> Result<CycleOutcome, Error> {
+        let CycleRequest { cycle, world, .. } = request.cycle;
+        let tap = &mut |sender, frames: &[_], acks: &[_]| {
+            self.capture.iter_mut().for_each(|it| it.add_data(sender, cycle, frames, acks));
+        };
+        match world.settings().name {
+            Protocol::Csma => self.contention.carry(request, reports, tap),
+            _ => self.slotted.carry(request, &self.stations, reports, tap),
+        }
+        Ok(CycleOutcome::Done)
+    }
+
     fn tally(&self) -> Counters {
         self.tally
     }
 
     fn captured(&mut self) -> Vec<Captured> {
-        self.capture.as_mut().map(std::mem::take).unwrap_or_default()
+        self.capture.as_mut().map(|it| std::mem::take(&mut it.datagrams)).unwrap_or_default()
     }
 
     fn finish(&mut self, _failure: Option<&str>) {

@@ -3,6 +3,7 @@
 use super::Judge;
 use super::findings::{Cause, Collision, Reception};
 use super::sinr::Listener;
+use slotmesh_proto::data::Power;
 use slotmesh_proto::radio::Sensed;
 use slotmesh_topology::parallel;
 
@@ -71,6 +72,11 @@ impl Judge {
         let count = |(dead, all), (_, share)| (dead + u32::from(share == 0.0), all + 1);
         let (dead, all): (u32, u32) = self.received_by_link().fold((0, 0), count);
         Some(f64::from(dead) / f64::from(all.max(1)))
+    }
+
+    /// The power of all senders at `receiver`, wherever one sends to it.
+    pub(crate) fn powers_at(&self, receiver: u32) -> Vec<Power> {
+        self.listener(receiver).map(Listener::powers).unwrap_or_default()
     }
 
     /// What each station's radio has measured, given what it knows beforehand.

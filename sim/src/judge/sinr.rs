@@ -8,9 +8,11 @@ use super::reception::Verdict;
 use super::times::Times;
 use crate::graph::Graph;
 use crate::radio::Medium;
+use slotmesh_proto::data::Power;
 use slotmesh_proto::radio::{Sensed, decibels};
 use slotmesh_proto::{Channel, Holding, Resolution, Slot, StationId};
 use std::cmp::Reverse;
+use std::ops::Range;
 
 /// The interferers that a [`Reception`] names.
 const NAMED: usize = 3;
@@ -133,6 +135,23 @@ impl<'a> Listener<'a> {
         senders.map(|it| (it, f64::from(self.link(it).received) / f64::from(Slot::UNITS))).collect()
     }
 
+    /// Wherever a station sends to it, by channel and time.
+    pub fn powers(mut self) -> Vec<Power> {
+        let (holdings, mut powers) = (self.holdings, Vec::new());
+        for &state in
+            self.graph.senders_to(self.receiver).flat_map(|it| holdings[it as usize].iter())
+        {
+            for interval in self.activity.intervals_of(state) {
+                let (Range { start, end }, total) =
+                    (interval.span.clone(), self.total(interval.group));
+                powers.push(Power { channel: state.channel, start, end, total });
+            }
+        }
+        powers.sort_unstable_by_key(|power| (power.channel, power.start));
+        powers.dedup();
+        powers
+    }
+
     /// None if `sender` holds no slot.
     pub fn reception(&mut self, sender: u32) -> Option<Reception> {
         let (link, receiver, medium) = (self.link(sender), self.receiver, self.medium);
@@ -177,9 +196,8 @@ impl<'a> Listener<'a> {
         sensed.resolution = finest.min(affordable);
 
         let shift = Resolution::FINEST.bits() - sensed.resolution.bits();
-        let parts = |span: &std::ops::Range<u32>| {
-            (span.start >> shift) as usize..=((span.end - 1) >> shift) as usize
-        };
+        let parts =
+            |span: &Range<u32>| (span.start >> shift) as usize..=((span.end - 1) >> shift) as usize;
         for channel in channels {
             let mut powers = vec![0.0_f32; sensed.resolution.slot_count() as usize];
             for interval in self.activity.intervals_on(channel) {

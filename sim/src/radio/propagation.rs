@@ -3,7 +3,7 @@
 use super::budget::Budget;
 use crate::error::InputError;
 use crate::scenario::{Dbm, Radio, Scenario};
-use slotmesh_proto::chance::{Purpose, draw};
+use slotmesh_proto::chance::{Purpose, draw, normal};
 use slotmesh_proto::radio::linear;
 use slotmesh_topology::name::Name;
 use slotmesh_topology::spatial::Distances;
@@ -90,17 +90,14 @@ impl Propagation {
         }
     }
 
-    /// Log-normal, by Box and Muller's method, and the same both ways.
+    /// Log-normal, and the same both ways.
     #[inline]
     fn shadow(&self, a: usize, b: usize) -> f64 {
         if self.budget.shadowing == 0.0 {
             return 1.0;
         }
         let pair = (a.min(b) as u64) << 32 | a.max(b) as u64;
-        let [radius, angle] =
-            [0, 1].map(|which| draw(self.seed, Purpose::Shadowing, [pair, which]));
-        let normal =
-            (-2.0 * libm::log(1.0 - radius)).sqrt() * libm::cos(std::f64::consts::TAU * angle);
-        linear(self.budget.shadowing * normal)
+        let draws = [0, 1].map(|which| draw(self.seed, Purpose::Shadowing, [pair, which]));
+        linear(self.budget.shadowing * normal(draws))
     }
 }

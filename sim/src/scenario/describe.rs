@@ -1,12 +1,8 @@
 //! What there is to say of a scenario, for people.
 
-use super::{Change, Network, Scenario};
+use super::{Change, Event, Network, Scenario};
 use slotmesh_proto::LinkModel;
 use std::path::Path;
-
-/// The note for a link model that has nothing to act on.
-const LINK_MODEL_UNUSED: &str =
-    "aloha sends no control messages, so loss, delay and the rest of the link model are not used";
 
 impl Scenario {
     /// Its file and its topology file or generator. Folders are left out, as a report gets passed on.
@@ -38,12 +34,20 @@ impl Scenario {
 
     /// A note, if it has a link model that its protocol makes no use of.
     pub(crate) fn unused_link_model(&self) -> Option<String> {
-        (!self.protocol.name.schedules() && self.impairs_links()).then(|| LINK_MODEL_UNUSED.into())
+        let starts_flow = |event: &Event| matches!(event.change, Change::StartFlow(_));
+        let unused = self.impairs_links() && !self.events.iter().any(starts_flow);
+        self.without_messages().filter(|_| unused && self.flows.is_empty())
     }
 
-    /// The same for a change that is made while it runs.
-    pub(crate) fn unused_change(&self, change: &Change) -> Option<&'static str> {
-        (!self.protocol.name.schedules() && sets_link_model(change)).then_some(LINK_MODEL_UNUSED)
+    /// The same for a change that is made while it runs without flows.
+    pub(crate) fn unused_change(&self, change: &Change) -> Option<String> {
+        self.without_messages().filter(|_| sets_link_model(change))
+    }
+
+    fn without_messages(&self) -> Option<String> {
+        let name = self.protocol.name;
+        let unused = "so loss, delay and the rest of the link model are not used";
+        (!name.speaks()).then(|| format!("{name} sends no control messages, {unused}"))
     }
 }
 

@@ -1,6 +1,6 @@
 //! What can happen to a network, from a scenario, `ctl` or the dashboard alike.
 
-use super::{Cycles, keys};
+use super::{Cycles, Flow, keys};
 use crate::error::InputError;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::Value;
@@ -81,7 +81,15 @@ pub enum Change {
         #[serde(default)]
         channel: Channel,
     },
+    /// Adds a flow.
+    StartFlow(Flow),
+    /// The flow makes no more packets.
+    StopFlow(FlowName),
 }
+
+/// A flow's name, or else its number, which counts from 0.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct FlowName(pub Name);
 
 /// A station that joins. One that left before finds its links as they were.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

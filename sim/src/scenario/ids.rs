@@ -1,6 +1,6 @@
 //! The limit on ids, wherever a scenario gives one.
 
-use super::{Arrival, Change, Scenario, Targets};
+use super::{Arrival, Change, Flow, FlowName, Scenario, Targets};
 use crate::error::InputError;
 use slotmesh_topology::limits::ID_BYTES;
 use slotmesh_topology::name::{Name, printable};
@@ -24,6 +24,9 @@ impl Scenario {
             let path = ["traffic", "receivers", id.as_str()];
             check(receivers.iter().chain([id])).map_err(|error| self.locate(&path, error))?;
         }
+        for (at, flow) in self.flows.iter().enumerate() {
+            check(flow_ids(flow)).map_err(|error| locate(&["flows"], at, error))?;
+        }
         for (at, event) in self.events.iter().enumerate() {
             check(ids(&event.change)).map_err(|error| locate(&["events"], at, error))?;
         }
@@ -42,6 +45,10 @@ fn check<'a>(ids: impl IntoIterator<Item = &'a Name>) -> Result<(), InputError> 
     Err(InputError::new(format!("{fault}; a station needs an id of 1 to {ID_BYTES} bytes")))
 }
 
+fn flow_ids(flow: &Flow) -> Vec<&Name> {
+    [&flow.name, &flow.from, &flow.to].into_iter().flatten().collect()
+}
+
 fn ids(change: &Change) -> Vec<&Name> {
     match change {
         Change::LinkUp(ends)
@@ -56,6 +63,8 @@ fn ids(change: &Change) -> Vec<&Name> {
         | Change::Place { station, .. }
         | Change::Scramble(Targets::One(station)) => vec![station],
         Change::Partition(all) | Change::Scramble(Targets::Several(all)) => all.iter().collect(),
+        Change::StartFlow(flow) => flow_ids(flow),
+        Change::StopFlow(FlowName(name)) => vec![name],
         Change::Heal(_) | Change::Loss(_) | Change::LinkModel(_) | Change::Scramble(_) => {
             Vec::new()
         }

@@ -46,10 +46,8 @@ impl Scenario {
         for (at, (key, value)) in settings.iter().enumerate() {
             let mut node = &mut tree;
             for part in key.split('.') {
-                if !node.is_object() && !node.is_null() {
-                    return Err(refuse(at, "there is no such key"));
-                }
-                node = &mut node[part];
+                node = child(node, part, key.starts_with("flows."))
+                    .map_err(|cause| refuse(at, &cause))?;
             }
             node.clone_from(value);
             file = file.filter(|_| *key != "topology");
@@ -74,6 +72,30 @@ impl Scenario {
         named.map_or(Ok(()), |at| changed.check_protocol().map_err(|it| refuse(at, &it.cause)))?;
         *self = Self { source: self.source.take(), default_network, ..changed };
         Ok(())
+    }
+}
+
+/// The place of `part` in `node`. Among `flows`, a number is a place in the list, or the next new one.
+fn child<'a>(node: &'a mut Value, part: &str, in_flows: bool) -> Result<&'a mut Value, String> {
+    let place = part.parse::<usize>().ok().filter(|_| in_flows);
+    if place.is_some() && node.is_null() {
+        *node = Value::Array(Vec::new());
+    }
+    let Value::Array(list) = node else {
+        return match node {
+            Value::Object(_) | Value::Null => Ok(&mut node[part]),
+            _ => Err("there is no such key".into()),
+        };
+    };
+    match place.filter(|&at| at <= list.len()) {
+        Some(at) => {
+            list.resize(list.len().max(at + 1), Value::Null);
+            Ok(&mut list[at])
+        }
+        None if in_flows => {
+            Err(format!("give a flow's number from 0 to {}, as in flows.0.rate", list.len()))
+        }
+        None => Err("there is no such key".into()),
     }
 }
 
@@ -119,6 +141,6 @@ fn home_of(key: &str) -> Option<String> {
     }
     let scenario = Scenario { motion: Some(Waypoint::default()), ..Scenario::built_in() };
     let radio = Radio { path_loss: Some(Default::default()), ..Radio::default() };
-    let scenario = Scenario { radio: Some(radio), ..scenario };
+    let scenario = Scenario { radio: Some(radio), data: Some(Default::default()), ..scenario };
     find(&serde_json::to_value(scenario).ok()?, key).filter(|home| home != key)
 }

@@ -1,5 +1,6 @@
 //! Everything that a result depends on, as a TOML file gives it.
 
+mod data;
 mod describe;
 mod event;
 mod ids;
@@ -9,13 +10,17 @@ mod network;
 mod period;
 mod protocols;
 mod radio;
+mod schedule;
 #[doc(hidden)]
 pub mod source;
 
-pub use event::{Arrival, Change, Event, Position, Targets};
+pub use data::{BitRate, Csma, Data, Fading, Flow, Span};
+pub use event::{Arrival, Change, Event, FlowName, Position, Targets};
 pub use network::Network;
 pub use period::Period;
 pub use radio::{Dbm, PathLossModel, PathLossTable, Preset, Radio};
+pub use schedule::Slots;
+pub(crate) use schedule::is_too_short;
 
 use crate::error::InputError;
 use serde::{Deserialize, Serialize};
@@ -56,7 +61,14 @@ pub struct Scenario {
     pub protocol: Settings,
     /// Who sends to whom.
     pub traffic: Traffic,
-    /// What happens to control messages.
+    /// How packets travel.
+    pub data: Option<Data>,
+    /// The packets.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub flows: Vec<Flow>,
+    /// Each station's slots, for the protocol `fixed`.
+    pub schedule: Option<BTreeMap<Name, Slots>>,
+    /// What happens to control messages and frames.
     pub link: LinkModel,
     /// Random waypoints, if stations are to move so.
     pub motion: Option<Waypoint>,
@@ -112,6 +124,9 @@ impl Default for Scenario {
             radio: None,
             protocol: Settings::default(),
             traffic: Traffic::default(),
+            data: None,
+            flows: Vec::new(),
+            schedule: None,
             link: LinkModel::default(),
             motion: None,
             events: Vec::new(),

@@ -1,5 +1,6 @@
 //! A scenario's `[radio]` table.
 
+use super::Fading;
 use serde::{Deserialize, Serialize};
 use slotmesh_proto::{Decibels, Real};
 use slotmesh_topology::name::Name;
@@ -27,6 +28,8 @@ pub struct Radio {
     pub shadowing: Option<Decibels<0, 30>>,
     /// How power falls with distance.
     pub path_loss: Option<PathLossTable>,
+    /// Drawn for each frame and receiver. The schedule is judged without it.
+    pub fading: Option<Fading>,
     /// These stations send with a power of their own.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub powers: BTreeMap<Name, Dbm>,

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 /// at the parties' other receivers, where they may have left a party no room.
 pub(super) fn find(judge: &Judge, world: &World) -> Vec<BadLink> {
     let (graph, mut found) = (judge.graph(), BTreeSet::new());
-    if !world.settings().name.schedules() || judge.colliding() == 0 {
+    if !world.settings().name.speaks() || judge.colliding() == 0 {
         return Vec::new();
     }
     let hears = |to: u32, from: u32| graph.hears(to).binary_search(&from).is_ok();

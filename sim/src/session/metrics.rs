@@ -3,6 +3,7 @@
 use crate::analysis::bounds;
 use crate::graph::Graph;
 use crate::judge::{Cause, Judge};
+use crate::packets::Ledger;
 use crate::record::CycleRecord;
 use crate::world::World;
 use slotmesh_proto::wire::Counters;
@@ -29,6 +30,7 @@ pub(super) struct StationMetrics {
 pub(super) struct Metrics {
     pub judge: Judge,
     pub record: CycleRecord,
+    pub packets: Ledger,
     pub stations: Vec<StationMetrics>,
     pub bounds: Vec<Bounds>,
     pub tally: Counters,
@@ -79,6 +81,7 @@ impl Metrics {
         Self {
             judge: Judge::new(Arc::new(Graph::new(Vec::new(), &[])), Vec::new()),
             record: CycleRecord::default(),
+            packets: Ledger::default(),
             stations: Vec::new(),
             bounds: Vec::new(),
             tally: Counters::default(),

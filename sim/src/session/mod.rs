@@ -2,6 +2,7 @@
 
 mod bad_links;
 mod boundary;
+mod carrying;
 mod control;
 mod metrics;
 mod recovery;
@@ -16,12 +17,14 @@ pub use state::{Observer, RunState};
 use crate::engine::{Captured, CycleOutcome, CycleRequest, Engine, Sim};
 use crate::error::Error;
 use crate::outcome::{Ending, FaultKind, LISTED, Outcome};
+use crate::packets::Configs;
 use crate::plan::Plan;
 use crate::record::Recovery;
 use crate::scenario::Scenario;
 use metrics::Metrics;
 use recovery::OpenChanges;
-use slotmesh_proto::{Cycle, Report};
+use slotmesh_proto::data::DataReport;
+use slotmesh_proto::{Cycle, Protocol, Report};
 use std::sync::mpsc::SyncSender;
 use std::time::Instant;
 use timeline::Timeline;
@@ -52,6 +55,8 @@ pub fn run(
     observers: &mut [&mut dyn Observer],
 ) -> Result<Finished, Error> {
     let mut session = Session {
+        configs: Configs::new(plan.scenario(), observers.iter().any(|it| it.traces_packets())),
+        data_reports: Vec::new(),
         timeline: Timeline::new(plan),
         metrics: Metrics::new(),
         reports: Vec::new(),
@@ -61,7 +66,7 @@ pub fn run(
         observers,
         controls,
         settled: false,
-        stalled: false,
+        ending: None,
         prolonged: false,
         steps: 0,
         step_reply: None,
@@ -84,8 +89,8 @@ pub fn run(
     let state = state(&session.metrics, &session.timeline, &session.recoveries, session.status());
     session.observers.iter_mut().for_each(|observer| observer.end(&state));
     let outcome = Outcome { ending, ..state.outcome() };
-    let by_itself = matches!(ending, Ending::Settled | Ending::Stalled | Ending::CycleLimit)
-        && !session.prolonged;
+    let by_itself =
+        (Some(ending) == session.ending || ending == Ending::CycleLimit) && !session.prolonged;
     Ok(Finished { outcome, scenario: session.timeline.into_scenario(cycles, by_itself), failure })
 }
 
@@ -93,14 +98,16 @@ struct Session<'a, 'o> {
     timeline: Timeline,
     metrics: Metrics,
     reports: Vec<Option<Report>>,
+    configs: Configs,
+    data_reports: Vec<Option<DataReport>>,
     open_changes: OpenChanges,
     recoveries: Vec<Recovery>,
     engine: &'a mut dyn Engine,
     observers: &'a mut [&'o mut dyn Observer],
     controls: Controls,
     settled: bool,
-    /// Whether collisions remain, and no station will move.
-    stalled: bool,
+    /// Why nothing more will happen, if that is so.
+    ending: Option<Ending>,
     /// Whether it went on after the scenario would have ended it.
     prolonged: bool,
     /// Cycles left to run before the pause, and who waits for them.
@@ -128,12 +135,12 @@ impl Session<'_, '_> {
             return Ok(Ending::Interrupted);
         }
         loop {
-            let done = (self.settled || self.stalled) && !self.timeline.scenario.full;
+            let done = self.ending.is_some() && !self.timeline.scenario.full;
             let closing = done && !self.controls.stay && !self.controls.paused;
             // The result is to describe a cycle that is known in full.
             let known = self.metrics.record.unknown == 0;
-            if closing && known {
-                return Ok(if self.settled { Ending::Settled } else { Ending::Stalled });
+            if let Some(ending) = self.ending.filter(|_| closing && known) {
+                return Ok(ending);
             }
             if self.is_at_limit() && !self.controls.stay {
                 return Ok(Ending::CycleLimit);
@@ -167,7 +174,12 @@ impl Session<'_, '_> {
             self.reports.resize(count, None);
             rewired |= update.rewired;
             let call = CycleRequest { cycle, world, touched: &update.touched, last };
-            match self.engine.cycle(call, &mut self.reports)? {
+            self.configs.stale |= !update.touched.is_empty();
+            let mut outcome = self.engine.cycle(call, &mut self.reports)?;
+            if outcome == CycleOutcome::Done {
+                outcome = self.carry(&update.touched, last)?;
+            }
+            match outcome {
                 CycleOutcome::Done => break,
                 CycleOutcome::Interrupted => return Ok(false),
                 CycleOutcome::Lost(lost) => {
@@ -186,21 +198,33 @@ impl Session<'_, '_> {
         self.metrics.count(self.engine.tally());
         let calm = self.metrics.judge.colliding() == 0 && self.is_still(self.metrics.clear_since);
         self.settled = calm && !self.timeline.has_more();
-        // On a graph, stations know of any collision that they can end. Under a radio they may not.
-        self.stalled = self.metrics.judge.colliding() > 0
-            && world.graph().medium().is_some()
-            && self.is_still(Cycle(0))
-            && !self.timeline.has_more();
         if calm {
             closed.extend(self.open_changes.close_all(&self.metrics, world));
         }
         if let Some(blank) = world.nothing_sensed().filter(|_| self.metrics.rejudged) {
             self.timeline.world.sense(self.metrics.judge.sensed(&blank));
         }
+        self.count_packets();
+        self.ending = self.find_ending();
         self.publish(closed)?;
         let captured = self.engine.captured();
         self.show(&captured, |observer, state| observer.cycle(state))?;
         Ok(true)
+    }
+
+    fn find_ending(&self) -> Option<Ending> {
+        let (Timeline { world, cycle, .. }, metrics) = (&self.timeline, &self.metrics);
+        let protocol = world.settings().name;
+        // On a graph, stations that exchange messages know of any collision that they can end.
+        let unaware = world.graph().medium().is_some() || protocol == Protocol::Fixed;
+        match () {
+            () if self.timeline.has_more() || !metrics.packets.is_drained(*cycle) => None,
+            () if self.settled => Some(Ending::Settled),
+            () if unaware && metrics.judge.colliding() > 0 && self.is_still(Cycle(0)) => {
+                Some(Ending::Stalled)
+            }
+            () => (!protocol.schedules() && !world.flows().is_empty()).then_some(Ending::Drained),
+        }
     }
 
     /// Whether nothing will change until the next event. The wait begins at `earliest` or later.
@@ -229,7 +253,7 @@ impl Session<'_, '_> {
             cycle: record.cycle,
             paused: self.controls.paused || self.is_at_limit(),
             settled: self.settled,
-            stalled: self.stalled,
+            stalled: self.ending == Some(Ending::Stalled),
             ended: self.stopped || (self.is_at_limit() && !self.controls.stay),
             pace_ms: self.controls.pace.as_millis() as u32,
             stations: record.stations,

@@ -7,10 +7,12 @@ use crate::engine::Captured;
 use crate::error::Error;
 use crate::judge::{Cause, Judge};
 use crate::outcome::{Ending, FORMAT, Fault, LISTED, Outcome, StationOutcome};
+use crate::packets::{DataOutcome, FlowOutcome, Left, StationData};
 use crate::record::{CycleRecord, Recovery};
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, is_too_short};
 use crate::throughput::Throughput;
 use crate::world::World;
+use slotmesh_proto::data::PacketEvent;
 use slotmesh_proto::wire::Counters;
 use slotmesh_topology::parallel;
 
@@ -25,6 +27,11 @@ pub trait Observer {
     /// When it is known how the network took a change.
     fn recovery(&mut self, _recovery: &Recovery) -> Result<(), Error> {
         Ok(())
+    }
+
+    /// Whether it reads the [log of each packet](RunState::packet_events). It is asked once.
+    fn traces_packets(&self) -> bool {
+        false
     }
 
     /// Once, with the scene that the result describes.
@@ -94,6 +101,34 @@ impl RunState<'_> {
         self.metrics.tally
     }
 
+    /// What has become of the packets so far. None in a run without flows.
+    pub fn data(&self) -> Option<DataOutcome> {
+        let (data, parameters) = (self.metrics.packets.data()?, self.world.data_parameters());
+        let too_short = self.judge().holdings().iter().filter(|it| is_too_short(it, parameters));
+        Some(DataOutcome { without_time: too_short.count(), ..data })
+    }
+
+    /// The same for each flow.
+    pub fn flows(&self) -> Vec<FlowOutcome> {
+        self.metrics.packets.flows()
+    }
+
+    /// The same for one station.
+    pub fn station_data(&self, station: u32) -> Option<StationData> {
+        self.metrics.packets.station(station)
+    }
+
+    /// This cycle's, station by station, if an observer [asks for them](Observer::traces_packets).
+    pub fn packet_events(&self) -> impl Iterator<Item = (u32, &PacketEvent)> {
+        let reports = (0..).zip(&self.metrics.packets.reports);
+        reports.flat_map(|(at, it)| it.iter().flat_map(|it| &it.log).map(move |event| (at, event)))
+    }
+
+    /// The packets that stations took with them as this cycle began.
+    pub fn packets_left(&self) -> &[Left] {
+        &self.metrics.packets.left
+    }
+
     /// This cycle's datagrams, if the engine captures them.
     pub fn captured(&self) -> &[Captured] {
         self.captured
@@ -142,6 +177,8 @@ impl RunState<'_> {
             radio: graph.medium().map(|medium| *medium.budget()),
             spoilt: judge.spoilt().take(LISTED).map(|it| it.map(name)).collect(),
             dead_link_ratio: judge.dead_link_ratio(),
+            data: self.data(),
+            flows: self.flows(),
             bad_links: super::bad_links::find(judge, self.world),
             changes: self.changes.to_vec(),
             faults: self.faults.to_vec(),
@@ -176,6 +213,7 @@ impl RunState<'_> {
                 unknown: self.is_unknown(station),
                 paper_bits: station_metrics.bits,
                 wire_bytes: station_metrics.bytes,
+                data: metrics.packets.station(station).map(Box::new),
             }
         })
     }

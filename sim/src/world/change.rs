@@ -42,6 +42,8 @@ impl World {
                     "false changes nothing; write true, or drop the event",
                 ));
             }
+            Change::StartFlow(flow) => self.start_flow(flow)?,
+            Change::StopFlow(which) => self.stop_flow(which)?,
             Change::Receivers { station, to } => self.set_receivers(station, to)?,
             Change::Loss(loss) => {
                 self.link.loss = *loss;
@@ -80,7 +82,7 @@ impl World {
         self.numbers.get(name).copied()
     }
 
-    fn number(&mut self, name: &Name) -> Result<u32, InputError> {
+    pub(super) fn number(&mut self, name: &Name) -> Result<u32, InputError> {
         self.find(name).ok_or_else(|| {
             let near = suggestion(name.as_str(), self.names.iter().take(10_000).map(Name::as_str));
             InputError::new(format!("there is no station `{name}`{near}"))

@@ -4,16 +4,21 @@ use super::World;
 use slotmesh_proto::Probability;
 
 impl World {
+    /// Of one link and direction, on top of the link model's.
+    pub(crate) fn link_loss(&self, from: u32, to: u32) -> Probability {
+        self.link_loss.get(&(from, to)).copied().unwrap_or_default()
+    }
+
     /// Whether no message from `from` ever reaches `to`.
     pub(crate) fn loses_all(&self, from: u32, to: u32) -> bool {
-        self.link.total_loss(self.link_loss.get(&(from, to)).copied().unwrap_or_default()) >= 1.0
+        self.link.total_loss(self.link_loss(from, to)) >= 1.0
     }
 
     /// The least `memory` that suits the links, with the measured losses that are to come. None if
     /// the setting is `auto` or long enough.
     pub(crate) fn memory_wanted(&self) -> Option<u32> {
         let memory = self.settings.memory;
-        if memory.is_auto() || !self.settings.name.schedules() {
+        if memory.is_auto() || !self.settings.name.speaks() {
             return None;
         }
         let to_come = self.mobility.ratios().map(|ratio| 1.0 - ratio);

@@ -2,6 +2,7 @@
 
 mod change;
 mod cliques;
+mod flows;
 mod links;
 mod loss;
 mod motion;
@@ -10,8 +11,9 @@ mod radio;
 use crate::error::InputError;
 use crate::graph::Graph;
 use crate::radio::Propagation;
-use crate::scenario::Scenario;
+use crate::scenario::{Flow, Scenario, Slots};
 use motion::Mobility;
+use slotmesh_proto::data::Parameters;
 use slotmesh_proto::policy::Factory;
 use slotmesh_proto::radio::Sensed;
 use slotmesh_proto::{
@@ -55,6 +57,9 @@ pub struct World {
     link: LinkModel,
     link_loss: BTreeMap<Direction, Probability>,
     orders: BTreeMap<u32, (Cycle, Order)>,
+    schedule: Arc<BTreeMap<Name, Slots>>,
+    data: Parameters,
+    flows: Arc<Vec<Flow>>,
     mobility: Mobility,
     graph: Arc<Graph>,
     /// Under the clique rule.
@@ -106,6 +111,9 @@ impl World {
             link: scenario.link,
             link_loss: BTreeMap::new(),
             orders: BTreeMap::new(),
+            schedule: Arc::new(scenario.schedule.clone().unwrap_or_default()),
+            data: scenario.data_parameters(),
+            flows: Arc::default(),
             mobility,
             graph: Arc::new(Graph::new(Vec::new(), &[])),
             cliques: cliques::Given::default(),
@@ -116,6 +124,10 @@ impl World {
             let locate =
                 |error| scenario.locate(&["traffic", "receivers", station.as_str()], error);
             world.set_receivers(station, receivers).map_err(locate)?;
+        }
+        for (at, flow) in scenario.flows.iter().enumerate() {
+            let locate = |(key, error)| scenario.locate(&["flows", &at.to_string(), key], error);
+            world.add_flow(flow).map_err(locate)?;
         }
         Ok(world)
     }
@@ -162,9 +174,9 @@ impl World {
         self.joined.iter().flatten().count()
     }
 
-    /// How many stations have a name, present or not.
-    pub(crate) fn named(&self) -> usize {
-        self.names.len()
+    /// Of all stations, present or not, counting changes not yet committed.
+    pub(crate) fn names(&self) -> &Arc<Vec<Name>> {
+        &self.names
     }
 
     /// The cycle in which `station` joined, while it is present.
@@ -192,16 +204,15 @@ impl World {
     /// What `station` is to be told, as of the last commit. None if it is absent.
     pub fn assignment(&self, station: u32) -> Option<Assignment> {
         let graph = &self.graph;
-        let audible = |&from: &u32| Audible {
-            id: StationId(from),
-            loss: self.link_loss.get(&(from, station)).copied().unwrap_or_default(),
-        };
+        let audible =
+            |&from: &u32| Audible { id: StationId(from), loss: self.link_loss(from, station) };
         let mut assignment = Assignment::default();
         assignment.joined = self.joined(station)?;
         assignment.mask = graph.hears(station).iter().map(audible).collect();
         assignment.link = self.link;
         assignment.resolution = self.cliques.of(station);
         assignment.sensed = self.sensed_by(station);
+        assignment.schedule = self.schedule.get(graph.name(station)).map(|slots| slots.0.clone());
         assignment.order = self.orders.get(&station).copied();
         // A station with one-way links alone must not claim a slot that it will never use.
         let one_way_only = !graph.sends(station) && !graph.heard_by(station).is_empty();

@@ -1,6 +1,7 @@
 //! Runs from start to end, and those that never start.
 
 use super::up::{USER, Up, assert_no_key_is_left, command, desk};
+use crate::packets::TO_A_SINK;
 use crate::product::{BINARY, Desk, Ran, example};
 use crate::running::until;
 use std::fs;
@@ -19,14 +20,22 @@ fn a_dry_run_names_the_nodes_and_the_file_and_writes_nothing() {
 
 #[test]
 #[ignore = "needs root and Docker"]
-fn thirty_containers_give_sims_fingerprint() {
+fn thirty_containers_give_sims_fingerprint_and_packets() {
     let desk = desk();
-    desk.write("grid.toml", fs::read(example("grid-30.toml")).unwrap());
+    desk.write(
+        "grid.toml",
+        TO_A_SINK.to_owned() + &fs::read_to_string(example("grid-30.toml")).unwrap(),
+    );
     let mut up = Up::start(&desk, &["grid.toml", "--out", "out", "--json"]);
     up.running().says("starting 30 containers");
     let result = up.finish().expect(0).says(&["30 of 30 nodes"]).json();
 
-    assert_eq!(result["fingerprint"], desk.json("sim grid.toml")["fingerprint"]);
+    let sim = desk.json("sim grid.toml");
+    assert_eq!(
+        (&result["fingerprint"], &result["flows"][0]),
+        (&sim["fingerprint"], &sim["flows"][0])
+    );
+    assert!(result["data"]["delivered"].as_u64() > Some(0));
     assert_eq!(result, desk.read_json("out/result.json"));
     assert_eq!(desk.path("out/result.json").metadata().unwrap().uid(), USER);
     assert_no_key_is_left(&desk);

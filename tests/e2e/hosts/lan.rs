@@ -195,7 +195,7 @@ impl Lan {
     #[track_caller]
     pub fn assert_equals_sim(&self, result: &Value) {
         let sim = self.desk.json("sim net.toml");
-        for key in ["fingerprint", "cycles", "stations", "changes", "faults"] {
+        for key in ["fingerprint", "cycles", "stations", "changes", "faults", "flows"] {
             assert_eq!(result[key], sim[key], "{key}");
         }
     }

@@ -1,6 +1,7 @@
 //! Transports, interfaces and routes.
 
 use super::lan::{GRID, LAB, Lan, address};
+use crate::packets::TO_A_SINK;
 use crate::running::{assert_sim_repeats, until};
 use std::time::{Duration, Instant};
 
@@ -35,6 +36,22 @@ fn three_hosts_give_sims_result_under_a_radio() {
         lan.assert_equals_sim(&result);
         assert_eq!(result["radio"]["shadowing"], 3.0);
     }
+}
+
+#[test]
+#[ignore = "needs root, for network namespaces"]
+fn three_hosts_give_sims_packets_also_under_real_loss() {
+    let lan = Lan::new(3, &format!("{LAB}protocol.name = 'claim'\ndata.retries = 1\n{TO_A_SINK}"));
+    for lossy in [false, true] {
+        for host in lan.hosts.iter().filter(|_| lossy) {
+            host.filter("iifname eth0 meta l4proto udp numgen random mod 5 0 counter drop");
+        }
+        let nodes = lan.nodes("");
+        let result = lan.finish(lan.coordinator(""), nodes);
+        lan.assert_equals_sim(&result);
+        assert!(result["data"]["delivered"].as_u64() > Some(100));
+    }
+    assert!(lan.hosts.iter().all(|host| host.counters()[0] > 100.0));
 }
 
 #[test]

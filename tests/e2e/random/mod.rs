@@ -37,7 +37,9 @@ fn what_has_settled_stays_as_it_is() {
 fn processes_give_the_result_of_the_simulation() {
     for seed in 0..24 {
         let (desk, toml) = (Desk::new(), scenario::draw(seed));
-        desk.write("it.toml", &toml);
+        let flows =
+            ["", "flows = [{ to = 0, rate = 20, stop = 99 }, { rate = 3 }]\ndata.retries = 1\n"];
+        desk.write("it.toml", flows[usize::from(seed % 3 == 0)].to_owned() + &toml);
         let transport = ["multicast", "unicast"][seed as usize % 2];
         let run = desk.run(&format!("run it.toml --cycles 250 --json --transport {transport}"));
         let sim = desk.run("sim it.toml --cycles 250 --json");

@@ -5,11 +5,12 @@ use super::limits;
 use super::machine::{Coordinator, Output, Progress, Settings};
 use super::options::{Endpoint, Options};
 use super::socket::ControlSocket;
-use crate::engine::{Captured, CycleOutcome, CycleRequest, Engine};
+use crate::engine::{Captured, CycleOutcome, CycleRequest, DataRequest, Engine};
 use crate::error::{Error, InputError};
 use crate::plan::Plan;
 use crate::session::{Answer, Remote};
 use slotmesh_proto::Report;
+use slotmesh_proto::data::DataReport;
 use slotmesh_proto::wire::{Counters, Key, MAX_DATAGRAM, RunId};
 use std::io;
 use std::net::Ipv4Addr;
@@ -202,6 +203,17 @@ impl Engine for Net {
         self.answer_commands(false);
         let outcome = self.drive(|machine, now| machine.poll_cycle(now, request))?;
         self.machine.take_reports(reports);
+        Ok(outcome)
+    }
+
+    fn carry(
+        &mut self,
+        request: DataRequest<'_>,
+        reports: &mut [Option<DataReport>],
+    ) -> Result<CycleOutcome, Error> {
+        self.machine.begin_data(Instant::now(), request)?;
+        let outcome = self.drive(|machine, now| machine.poll_cycle(now, request.cycle))?;
+        self.machine.take_data_reports(reports);
         Ok(outcome)
     }
 

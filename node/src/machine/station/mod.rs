@@ -1,5 +1,6 @@
 //! Takes a node's station through the steps of each cycle.
 
+mod data;
 mod loss;
 mod peers;
 mod real_time;
@@ -69,6 +70,7 @@ pub struct StationDriver {
     link_effects: LinkEffects,
     /// In real time, when the beacon step ends.
     deadline: Option<Instant>,
+    data: data::Data,
 }
 
 impl StationDriver {
@@ -112,6 +114,7 @@ impl StationDriver {
             tick_silence: Silence::default(),
             link_effects: LinkEffects::default(),
             deadline: None,
+            data: data::Data::default(),
         };
         driver.save_checkpoint(assignment.joined);
         Ok(driver)
@@ -140,8 +143,9 @@ impl StationDriver {
         self.ticked |= self.attempt == Some(attempt);
     }
 
-    /// Ends every step whose messages are in.
-    pub fn advance(&mut self, channel: &mut Channel) {
+    /// Ends every step whose messages are in, and sends the frames that are due.
+    pub fn advance(&mut self, now: Instant, channel: &mut Channel) {
+        self.advance_data(now, channel);
         while let Some(step) = self.step {
             self.missing = self.find_missing(step);
             if self.missing.is_some() || (self.cycle() == PROBE && !self.ticked) {

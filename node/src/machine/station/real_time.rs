@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 impl StationDriver {
     pub fn deadline(&self) -> Option<Instant> {
-        self.deadline
+        self.deadline.into_iter().chain(self.data.deadline()).min()
     }
 
     pub fn handle_timeout(&mut self, now: Instant, channel: &mut Channel) {

@@ -34,14 +34,17 @@ impl StationDriver {
         packet: Packet,
         channel: &mut Channel,
     ) {
+        let (sent, attempt) =
+            (envelope.cycle, Attempt { cycle: envelope.cycle, take: envelope.serial });
+        if let Packet::Data(message) = packet {
+            return self.handle_data(now, attempt, envelope.sender, message, channel);
+        }
         let probe = matches!(packet, Packet::Probe);
         let message = packet.into_message();
         if message.is_none() && !probe {
             return channel.counters.reject(Reject::Shape("not a station's packet"));
         }
         // A peer can be ahead only if a tick was lost or is on its way.
-        let (sent, attempt) =
-            (envelope.cycle, Attempt { cycle: envelope.cycle, take: envelope.serial });
         self.enter(now, attempt, channel);
         let (timed, step) = (self.is_timed(), message.as_ref().map_or(Step::Beacon, Message::step));
         let Some(peer) = self.peers.get_mut(envelope.sender) else { return };
@@ -68,8 +71,11 @@ impl StationDriver {
     }
 
     pub fn awaited(&self) -> Option<Awaited> {
-        let peer = self.peers.list.get(self.missing.filter(|_| self.peers.are_fetched())?)?;
-        Some(Awaited { peer: peer.id, may_block: self.recent_loss == 0 })
+        let control = self.missing.and_then(|at| self.peers.list.get(at)).map(|peer| peer.id);
+        let peer = control
+            .or_else(|| self.data.awaited(self.attempt))
+            .filter(|_| self.peers.are_fetched())?;
+        Some(Awaited { peer, may_block: self.recent_loss == 0 })
     }
 
     pub fn handle_would_block(&mut self) {

@@ -21,6 +21,8 @@
  * @property {number[]} [receivers]
  * @property {number[]} [overhears]
  * @property {number} received
+ * @property {[number, number, number, number]} [packets] its own offered and delivered, and those dropped and queued here
+ * @property {number} [delay] the mean of its own, in seconds
  * @property {boolean} [collides]
  * @property {boolean} [unknown]
  *

@@ -176,7 +176,7 @@ function radioVerdict({ collides }) {
 }
 
 /** @param {Station} station */
-function facts({ slots, received, degree, peers, unknown }) {
+function facts({ slots, received, degree, peers, unknown, packets, delay }) {
   /** @param {number} share */
   const percent = (share) => `${(100 * share).toFixed(1)}%`;
   const more = slots.length > 1 ? `, and ${slots.length - 1} more` : '';
@@ -186,6 +186,14 @@ function facts({ slots, received, degree, peers, unknown }) {
     ['Receives', percent(received)],
     ['Peers', degree > peers.length ? `${degree} (${peers.length} drawn)` : String(degree)],
   ];
+  if (packets) {
+    const [offered, delivered, dropped, queued] = packets;
+    pairs.push(
+      ['Own packets delivered', `${delivered} of ${offered}`],
+      ['Mean delay', delay === undefined ? '–' : `${(1000 * delay).toFixed(1)} ms`],
+      ['Dropped here', String(dropped)],
+      ['Queued', String(queued)]);
+  }
   return make('dl', { class: 'facts' }, ...pairs.map(([term, text]) => make('div', {}, make('dt', {}, term), make('dd', {}, text))));
 }
 

@@ -52,6 +52,7 @@ impl Page<'_> {
             "charts" => &self.parts.charts,
             "timeline" => &self.parts.timeline,
             "collisions" => &self.parts.collisions,
+            "packets" => &self.parts.packets,
             "footer" => self.footer,
             "shared script" => SCRIPT,
             "script" => self.script,

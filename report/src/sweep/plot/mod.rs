@@ -18,6 +18,7 @@ use svg::{Chart, Line, Mark};
 const MOST_LINES: usize = 16;
 /// What a sweep that asks for no plot gets.
 const USUAL: [&str; 3] = ["throughput", "converged_at", "convergence_percentage"];
+const WITH_FLOWS: [&str; 2] = ["data_delivery_ratio", "data_delay_mean"];
 
 /// One of a sweep file's `[[plots]]`.
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -95,7 +96,12 @@ impl Figure {
         notes: &mut Vec<String>,
     ) -> Result<Vec<Self>, InputError> {
         if sweep.plots.is_empty() {
-            let usual = USUAL.iter().map(|column| Self::new(Plot::of(column), table));
+            let flows = !sweep.scenario.flows.is_empty()
+                || sweep.axes.iter().any(|it| it.key.starts_with("flows"));
+            let usual = USUAL
+                .iter()
+                .chain(WITH_FLOWS.iter().filter(|_| flows))
+                .map(|column| Self::new(Plot::of(column), table));
             return usual.collect::<Result<_, _>>().or_else(|cause| {
                 notes.push(format!("no plots, as {cause}"));
                 Ok(Vec::new())

@@ -8,6 +8,8 @@ pub(super) struct Totals {
     /// In lock-step, the link model's counts for the cycle under way. It may yet be taken again,
     /// and only its last take counts.
     pending: Counters,
+    /// Those of the last take, which are taken back if a station is lost during its packets.
+    latest: Counters,
 }
 
 impl Totals {
@@ -33,10 +35,13 @@ impl Totals {
         }
     }
 
-    pub fn end_cycle(&mut self, completed: bool) {
+    /// Ends a cycle's control messages, or if they were `carried`, its packets.
+    pub fn end_part(&mut self, completed: bool, carried: bool) {
         let pending = std::mem::take(&mut self.pending);
-        if completed {
-            self.total = self.total.plus(pending);
+        if completed && !carried {
+            (self.total, self.latest) = (self.total.plus(pending), pending);
+        } else if !completed && carried {
+            self.total = self.total.since(std::mem::take(&mut self.latest));
         }
     }
 }

@@ -8,6 +8,7 @@ mod admission;
 mod channel;
 mod counting;
 mod ctl_server;
+mod data;
 mod diagnosis;
 mod nodes;
 mod pacer;
@@ -77,6 +78,7 @@ pub struct Coordinator {
     take: u32,
     pending: PendingAnswers,
     reports: Vec<Option<Report>>,
+    data: data::Data,
     totals: Totals,
     /// None in lock-step.
     real_time: Option<RealTime>,
@@ -104,6 +106,7 @@ impl Coordinator {
             take: 0,
             pending: PendingAnswers::default(),
             reports: Vec::new(),
+            data: data::Data::default(),
             totals: Totals::default(),
             started: false,
             interrupted: false,
@@ -127,16 +130,17 @@ impl Coordinator {
     ) -> Result<Progress<CycleOutcome>, Error> {
         self.uptime.advance(now);
         let mut outcome = CycleOutcome::Done;
+        let carried = self.pending.expects(Expected::DataReport);
         while let Some(mut phase) = self.phase.take() {
             let progress = match &mut phase {
                 Phase::Nodes(admission) => self.poll_admission(admission, now, request)?,
                 Phase::Answers(repair) => self.poll_repair(repair, now, request)?,
-                Phase::Clock(timed) => self.poll_timed(timed, now, request.cycle)?,
+                Phase::Clock(timed) => self.poll_timed(timed, now, request)?,
             };
             // Whoever is lost in the last real-time cycle stays unknown: there is no later one to
             // leave in.
-            let last_timed =
-                self.real_time.is_some() && self.started && matches!(phase, Phase::Answers(_));
+            let last_timed = self.real_time.is_some()
+                && matches!(phase, Phase::Answers(Repair { expected: Expected::Report, .. }));
             match progress {
                 Progress::WaitUntil(deadline) => {
                     self.phase = Some(phase);
@@ -154,7 +158,7 @@ impl Coordinator {
                 self.nodes.give_up(StationId(station), self.uptime.now())
             });
         }
-        self.totals.end_cycle(outcome == CycleOutcome::Done);
+        self.totals.end_part(outcome == CycleOutcome::Done, carried);
         self.pending.clear();
         self.launches.wanted = 0;
         Ok(Progress::Done(outcome))
@@ -217,6 +221,11 @@ impl Coordinator {
         if self.settings.launches { usize::MAX } else { self.nodes.capacity(self.uptime.now()) }
     }
 
+    fn count_take(&mut self, cycle: Cycle) {
+        self.take = if self.cycle == cycle { self.take + 1 } else { 0 };
+        self.cycle = cycle;
+    }
+
     /// The order of a cycle's phases. Before the first, configurations are acknowledged on either
     /// clock, and the paths are probed.
     fn begin_after(
@@ -227,11 +236,14 @@ impl Coordinator {
     ) -> Result<Option<Phase>, Error> {
         let timed = self.real_time.is_some();
         let expected = match done {
-            Phase::Nodes(_) if timed && self.started => {
+            // Packets need all stations to agree on who hears whom.
+            Phase::Nodes(_) if timed && self.started && request.world.flows().is_empty() => {
                 return Ok(Some(Phase::Clock(TimedCycle::New)));
             }
             Phase::Nodes(_) => Expected::Acknowledgement,
-            Phase::Answers(Repair { expected: Expected::Report, .. }) => return Ok(None),
+            Phase::Answers(Repair {
+                expected: Expected::Report | Expected::DataReport, ..
+            }) => return Ok(None),
             Phase::Answers(Repair { expected: Expected::Acknowledgement, .. })
                 if !self.started && self.settings.needs_probe() =>
             {
@@ -242,12 +254,11 @@ impl Coordinator {
                 if timed {
                     return Ok(Some(Phase::Clock(TimedCycle::New)));
                 }
-                self.take = if self.cycle == request.cycle { self.take + 1 } else { 0 };
-                self.cycle = request.cycle;
+                self.count_take(request.cycle);
                 Expected::Report
             }
-            // The result will describe this cycle, so its reports are asked for again.
-            Phase::Clock(_) if request.last => {
+            // The result will describe this cycle, or its packets wait, so reports are asked for again.
+            Phase::Clock(_) if request.last || !request.world.flows().is_empty() => {
                 return Ok(Some(Phase::Answers(self.begin_repair(Expected::Report, now))));
             }
             Phase::Clock(_) => {

@@ -2,9 +2,11 @@
 
 use super::channel::Path;
 use slotmesh_proto::StationId;
+use slotmesh_proto::data::DataConfig;
 use slotmesh_proto::wire::{Counters, Hello, NodeConfig};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::net::SocketAddrV4;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// A spare node calls every second. After this long it is taken to be gone.
@@ -64,6 +66,8 @@ pub struct Binding {
     pub missing: Option<Missing>,
     /// In real time, whether its next report may be the answer to a ping.
     pub pinged: bool,
+    /// What the node is known to have been told about packets.
+    pub data_config: Option<Arc<DataConfig>>,
 }
 
 #[derive(Debug, Default)]
@@ -167,8 +171,10 @@ impl NodeTable {
 
     fn bind_to(&mut self, station: StationId, node: usize, uptime: Duration) {
         (self.list[node].role, self.list[node].heard) = (Role::Bound(station), uptime);
-        self.bindings
-            .insert(station, Binding { node, unconfirmed: None, missing: None, pinged: false });
+        self.bindings.insert(
+            station,
+            Binding { node, unconfirmed: None, missing: None, pinged: false, data_config: None },
+        );
         self.lost.remove(&station);
     }
 

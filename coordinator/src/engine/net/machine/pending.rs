@@ -16,6 +16,7 @@ pub enum Expected {
     /// That a station hears its peers and the ticks.
     Probe,
     Report,
+    DataReport,
 }
 
 #[derive(Debug, Default)]
@@ -41,6 +42,10 @@ impl PendingAnswers {
     pub fn clear(&mut self) {
         (self.expected, self.count) = (None, 0);
         self.owing.clear();
+    }
+
+    pub fn expects(&self, answer: Expected) -> bool {
+        self.expected == Some(answer)
     }
 
     pub fn count(&self) -> usize {

@@ -3,14 +3,15 @@
 use super::pacer::{Overload, Pacer};
 use super::pending::Expected;
 use super::{Coordinator, Progress};
-use crate::engine::CycleOutcome;
+use crate::engine::{CycleOutcome, CycleRequest};
 use crate::error::Error;
-use slotmesh_proto::{Cycle, StationId};
+use slotmesh_proto::StationId;
 use std::time::{Duration, Instant};
 
 /// How often a silent station is asked for a sign of life, and a configuration is repeated at least.
 const PING: Duration = Duration::from_millis(50);
 /// The share of a period in which reports count. The rest is for judging, and for configurations.
+/// With flows, all are waited for, since the packets follow.
 const REPORT_SHARE: f64 = 0.85;
 /// Between two warnings that messages do not get through.
 const REMINDER: Duration = Duration::from_secs(60);
@@ -53,7 +54,7 @@ impl Coordinator {
         &mut self,
         cycle: &mut TimedCycle,
         now: Instant,
-        number: Cycle,
+        request: CycleRequest<'_>,
     ) -> Result<Progress<CycleOutcome>, Error> {
         while let Some(RealTime { pacer, .. }) = &mut self.real_time {
             let period = pacer.period;
@@ -77,10 +78,11 @@ impl Coordinator {
                 &mut TimedCycle::BeforeTick { due, .. } => {
                     // This process may have been suspended meanwhile.
                     let due = *pacer.due.insert(pacer.catch_up(due, now));
-                    (self.cycle, self.take) = (number, 0);
+                    self.count_take(request.cycle);
                     self.send_standbys();
                     self.ask(Expected::Report)?;
-                    *cycle = TimedCycle::AfterTick { closing: due + period.mul_f64(REPORT_SHARE) };
+                    let share = if request.world.flows().is_empty() { REPORT_SHARE } else { 0.0 };
+                    *cycle = TimedCycle::AfterTick { closing: due + period.mul_f64(share) };
                 }
                 &mut TimedCycle::AfterTick { closing }
                     if self.pending.count() > 0 && now < closing && !self.interrupted =>

@@ -91,6 +91,10 @@ impl Coordinator {
                     binding.missing = Some(Missing { ticks: !ticked, peers: missing });
                 }
             }
+            Packet::DataReport { take, report } => self.handle_data_report(envelope, take, *report),
+            Packet::DataWaiting { take, received, missing } => {
+                self.handle_data_waiting(envelope, take, received, &missing);
+            }
             Packet::Tap { to, datagram } if self.settings.setup.tap => {
                 self.channel.outputs.push_back(Output::Capture { from: from.remote, to, datagram });
             }

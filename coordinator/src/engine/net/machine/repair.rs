@@ -65,7 +65,7 @@ impl Coordinator {
             }
             return Ok(Progress::Done(CycleOutcome::Done));
         }
-        if self.pending.count() < repair.owed {
+        if std::mem::take(&mut self.data.progressed) || self.pending.count() < repair.owed {
             *repair =
                 Repair { retransmitted: repair.retransmitted, ..self.begin_repair(expected, now) };
         }
@@ -89,15 +89,23 @@ impl Coordinator {
         } else if !lost.is_empty() {
             return Ok(Progress::Done(CycleOutcome::Lost(lost)));
         }
-        if stalled
-            >= if expected == Expected::Probe { PROBE_TIME } else { DEADLOCK.max(2 * timeout) }
-        {
+        // In real time, frames wait for their time.
+        let paced = self.settings.setup.period.filter(|_| expected == Expected::DataReport);
+        let longest = DEADLOCK.max(2 * timeout) + paced.unwrap_or_default();
+        if stalled >= if expected == Expected::Probe { PROBE_TIME } else { longest } {
             return Err(self.deadlock(&owing));
         }
 
         self.check_children(&involved);
         if expected == Expected::Acknowledgement {
             self.send_configs(&owing)?;
+        } else if expected == Expected::DataReport {
+            // A station can die after its report, so in a long stall all must show life.
+            self.send_data_ticks(if repair.tries >= FEWEST_TRIES / 2 {
+                &involved
+            } else {
+                &owing
+            })?;
         } else {
             if expected == Expected::Probe {
                 self.send_tick();
@@ -159,8 +167,8 @@ impl Coordinator {
         request: CycleRequest<'_>,
     ) -> Vec<StationId> {
         let mut senders = Vec::new();
-        if expected == Expected::Probe || (expected == Expected::Report && self.real_time.is_none())
-        {
+        let waits = matches!(expected, Expected::Probe | Expected::DataReport);
+        if waits || (expected == Expected::Report && self.real_time.is_none()) {
             let heard = owing.iter().flat_map(|station| request.world.graph().hears(station.0));
             senders.extend(heard.copied().map(StationId));
             senders.sort_unstable();

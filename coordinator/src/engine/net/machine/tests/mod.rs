@@ -2,6 +2,7 @@
 
 mod host;
 mod network;
+mod packets;
 
 use crate::outcome::{FaultKind, Outcome};
 use crate::plan::Plan;

@@ -3,9 +3,10 @@
 use super::host::Host;
 use crate::engine::net::machine::{Coordinator, Output, Path, Progress, Settings};
 use crate::engine::net::options::Options;
-use crate::engine::{Captured, CycleOutcome, CycleRequest, Engine};
+use crate::engine::{Captured, CycleOutcome, CycleRequest, DataRequest, Engine};
 use crate::error::Error;
 use crate::plan::Plan;
+use slotmesh_proto::data::DataReport;
 use slotmesh_proto::wire::{Counters, Key, RunId, Transport};
 use slotmesh_proto::{Report, chance};
 use std::collections::{BTreeMap, VecDeque};
@@ -175,6 +176,17 @@ impl Engine for Network {
         self.coordinator.begin_cycle(request, reports.len());
         let outcome = self.drive(|machine, now| machine.poll_cycle(now, request))?;
         self.coordinator.take_reports(reports);
+        Ok(outcome)
+    }
+
+    fn carry(
+        &mut self,
+        request: DataRequest<'_>,
+        reports: &mut [Option<DataReport>],
+    ) -> Result<CycleOutcome, Error> {
+        self.coordinator.begin_data(self.now, request)?;
+        let outcome = self.drive(|machine, now| machine.poll_cycle(now, request.cycle))?;
+        self.coordinator.take_data_reports(reports);
         Ok(outcome)
     }
 

@@ -1,0 +1,141 @@
+//! The reception rule for frames: those that overlap at a station are lost.
+
+use super::config::{DataConfig, Heard};
+use super::forwarder::Forwarder;
+use super::frame::{Ack, Addressee, DropCause, Frame};
+use crate::ids::StationId;
+use crate::state::Channel;
+
+/// A frame at this station's antenna, or several in a row that are not for it.
+#[derive(Debug, Clone)]
+struct Signal {
+    start: u64,
+    end: u64,
+    channel: Channel,
+    from: StationId,
+    /// Its sender has this station for a receiver, and so takes up its tuner.
+    sends_here: bool,
+    collided: bool,
+    /// If it is for this station.
+    frame: Option<Frame>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Receiver {
+    air: Vec<Signal>,
+    /// The places in `air` of the signals that are on at one time. It is kept for its room.
+    active: Vec<usize>,
+    /// Each sender of a packet that lacks pieces, and what has gone wrong with it so far.
+    partial: Vec<(StationId, Option<DropCause>)>,
+    pub acks: Vec<Ack>,
+}
+
+impl Frame {
+    /// Whether it is for the station `to`, which has its sender as `link`.
+    pub(super) fn is_for(&self, to: StationId, link: &Heard) -> bool {
+        match &self.to {
+            &Addressee::One(hop) => hop == to,
+            Addressee::All => link.sends_here,
+            Addressee::Some(some) => some.binary_search(&to).is_ok(),
+        }
+    }
+}
+
+impl Receiver {
+    pub fn begin(&mut self, config: &DataConfig) {
+        self.air.clear();
+        self.acks.clear();
+        self.partial.retain(|&(sender, _)| config.link_from(sender).is_some());
+    }
+
+    /// A frame of `from`, which may be this station itself.
+    pub fn note(&mut self, from: StationId, sends_here: bool, frame: &Frame, wanted: bool) {
+        let &Frame { start, end, channel, .. } = frame;
+        match self.air.last_mut().filter(|last| !wanted && last.frame.is_none()) {
+            Some(last) if (last.from, last.end, last.channel) == (from, start, channel) => {
+                last.end = end
+            }
+            _ => {
+                let frame = wanted.then(|| frame.clone());
+                self.air.push(Signal {
+                    start,
+                    end,
+                    channel,
+                    from,
+                    sends_here,
+                    collided: false,
+                    frame,
+                });
+            }
+        }
+    }
+
+    /// Judges the frames that end by `time`. All that start before it must have been noted.
+    pub fn judge(&mut self, time: u64, forwarder: &mut Forwarder) {
+        if self.air.is_empty() {
+            return;
+        }
+        self.air.sort_unstable_by_key(|signal| (signal.start, signal.from));
+        self.mark_overlaps(time, forwarder.id(), &forwarder.config);
+        let mut air = std::mem::take(&mut self.air);
+        air.retain(|signal| {
+            if let Some(frame) = signal.frame.as_ref().filter(|_| signal.end <= time) {
+                self.receive(signal, frame, forwarder);
+            }
+            signal.end > time
+        });
+        self.air = air;
+    }
+
+    fn mark_overlaps(&mut self, time: u64, id: StationId, config: &DataConfig) {
+        // Under a physical radio the powers decide between senders.
+        let collide = |a: &Signal, b: &Signal| {
+            a.from == id
+                || b.from == id
+                || (a.channel == b.channel && config.interference.is_none())
+                || (config.parameters.one_tuner && a.sends_here && b.sends_here)
+        };
+        self.active.clear();
+        for at in 0..self.air.partition_point(|signal| signal.start < time) {
+            self.active.retain(|&earlier| self.air[earlier].end > self.air[at].start);
+            for &earlier in &self.active {
+                if collide(&self.air[earlier], &self.air[at]) {
+                    (self.air[earlier].collided, self.air[at].collided) = (true, true);
+                }
+            }
+            self.active.push(at);
+        }
+    }
+
+    fn receive(&mut self, signal: &Signal, frame: &Frame, forwarder: &mut Forwarder) {
+        let (from, config) = (signal.from, &forwarder.config);
+        let by_radio = || {
+            config.interference.as_ref()?.spoils(
+                config,
+                config.link_from(from)?,
+                forwarder.id(),
+                frame,
+            )
+        };
+        let own = signal.collided.then_some(DropCause::Collision).or_else(by_radio);
+        let own =
+            own.or_else(|| forwarder.loses_frame(from, frame.serial).then_some(DropCause::Loss));
+        let acknowledged = config.parameters.retries > 0 && frame.packet.to.is_some();
+        if own.is_none() {
+            forwarder.count_airtime(frame);
+        }
+
+        let begun = self.partial.iter().position(|&(sender, _)| sender == from);
+        let earlier = begun.map_or(Some(DropCause::Loss), |at| self.partial.swap_remove(at).1);
+        let failure = earlier.filter(|_| !frame.first).or(own);
+        if !frame.last {
+            return self.partial.push((from, failure));
+        }
+        match failure {
+            None => forwarder.accept(from, frame, frame.end),
+            Some(cause) if !acknowledged => forwarder.discard(&frame.packet, 1, cause, frame.end),
+            Some(_) => {}
+        }
+        self.acks.extend(acknowledged.then_some(Ack { to: from, serial: frame.serial, failure }));
+    }
+}

@@ -1,0 +1,44 @@
+//! The times in which a station can send.
+
+use super::config::Parameters;
+use crate::state::{Channel, Holding};
+
+/// Adjacent slots on one channel, less the guard.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Window {
+    /// When the guard is over.
+    pub start: u64,
+    /// When the last slot ends.
+    pub end: u64,
+    /// Of all its slots.
+    pub channel: Channel,
+}
+
+/// Those of `holding` that have room for a frame, in order. `running` is the channel of a window
+/// that lasted to the end of the cycle before: one that goes on from it needs no guard.
+pub fn windows(
+    holding: &Holding,
+    parameters: &Parameters,
+    running: Option<Channel>,
+) -> Vec<Window> {
+    let mut windows = Vec::with_capacity(holding.len());
+    for state in holding.iter() {
+        let [start, end] = [state.slot.span().start, state.slot.span().end];
+        let [start, end] = [start, end].map(|units| parameters.time_of(units));
+        windows.push(Window { start, end, channel: state.channel });
+    }
+    windows.sort_unstable_by_key(|window| (window.start, window.end));
+    windows.dedup_by(|next, window| {
+        let adjacent = (next.start, next.channel) == (window.end, window.channel);
+        window.end = if adjacent { next.end } else { window.end };
+        adjacent
+    });
+    windows.retain_mut(|window| {
+        if (window.start, Some(window.channel)) != (0, running) {
+            window.start = window.start.saturating_add(parameters.guard);
+        }
+        parameters.bits_in(window.end.saturating_sub(window.start)) > 0
+    });
+    windows
+}

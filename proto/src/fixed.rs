@@ -1,0 +1,57 @@
+//! Stations whose slots are given: those of a user's own schedule, or none at all.
+
+use crate::chance::Stream;
+use crate::policy::{NoOptions, Policy, Start};
+use crate::state::{Holding, State};
+use crate::view::View;
+
+/// Keeps the slots of its [`Assignment`](crate::Assignment).
+#[derive(Debug, Clone)]
+pub(crate) struct Fixed(Holding);
+
+impl Policy for Fixed {
+    const NAME: &'static str = "fixed";
+    type Options = NoOptions;
+
+    fn new(start: &Start<'_>, _: &NoOptions, _: &mut Stream) -> Self {
+        Self(start.schedule.cloned().unwrap_or_default())
+    }
+
+    fn holding(&self) -> &Holding {
+        &self.0
+    }
+
+    fn decide(&mut self, _: &View<'_>, _: &mut Stream) {}
+
+    fn is_content(&self) -> bool {
+        true
+    }
+
+    fn place(&mut self, state: State) {
+        self.0 = state.into();
+    }
+}
+
+/// CSMA has no schedule. Its packets contend for the air in the engine.
+#[derive(Debug, Clone)]
+pub(crate) struct Csma(Holding);
+
+impl Policy for Csma {
+    const NAME: &'static str = "csma";
+    const SCHEDULES: bool = false;
+    type Options = NoOptions;
+
+    fn new(_: &Start<'_>, _: &NoOptions, _: &mut Stream) -> Self {
+        Self(Holding::default())
+    }
+
+    fn holding(&self) -> &Holding {
+        &self.0
+    }
+
+    fn decide(&mut self, _: &View<'_>, _: &mut Stream) {}
+
+    fn is_content(&self) -> bool {
+        false
+    }
+}

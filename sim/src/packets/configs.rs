@@ -1,0 +1,146 @@
+//! Draws up what each station is told about packets. One that has not changed stays the same
+//! allocation, which is how engines know.
+
+use super::routes;
+use crate::error::InputError;
+use crate::graph::Graph;
+use crate::judge::Judge;
+use crate::scenario::{Flow, Scenario};
+use crate::world::World;
+use slotmesh_proto::data::{DataConfig, Heard, Interference, Parameters, Source};
+use slotmesh_proto::{Cycle, Holding, Real, StationId};
+use slotmesh_topology::memory::{self, Cost};
+use slotmesh_topology::parallel;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+/// The part of a configuration that follows from the graph and the flows.
+#[derive(Debug, Clone, Default)]
+struct Role {
+    routes: Vec<(StationId, StationId)>,
+    relays: bool,
+    sources: Vec<Source>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Configs {
+    /// One for each name. None where the station is absent.
+    pub each: Vec<Option<Arc<DataConfig>>>,
+    parameters: Parameters,
+    fading: Option<Real<0, 1_000>>,
+    /// What they were drawn up from.
+    basis: Option<(Arc<Graph>, Arc<Vec<Flow>>)>,
+    /// Whether a link's loss or the link model may have changed since.
+    pub stale: bool,
+    /// Under a physical radio: the slots of the cycle under way.
+    judge: Option<Judge>,
+}
+
+impl Configs {
+    pub fn new(scenario: &Scenario, trace: bool) -> Self {
+        let mut parameters = scenario.data_parameters();
+        parameters.trace = trace;
+        let fading = scenario.radio.as_ref().and_then(|radio| radio.fading?.shape());
+        Self { each: Vec::new(), parameters, fading, basis: None, stale: false, judge: None }
+    }
+
+    /// Brings them in line with `world`. `holding` gives each station's slots in this cycle.
+    pub fn follow(
+        &mut self,
+        world: &World,
+        holding: impl Fn(u32) -> Holding,
+    ) -> Result<(), InputError> {
+        let (graph, flows) = (world.graph(), world.flows());
+        let same = |(old_graph, old_flows): &(_, _)| {
+            Arc::ptr_eq(old_graph, graph) && Arc::ptr_eq(old_flows, flows)
+        };
+        let rerouted = !self.basis.as_ref().is_some_and(same);
+        let rescheduled = graph.medium().is_some() && self.rejudge(graph, holding);
+        if !(std::mem::take(&mut self.stale) || rerouted || rescheduled) {
+            return Ok(());
+        }
+        let roles = rerouted.then(|| roles(graph, flows)).transpose()?;
+        self.basis = Some((graph.clone(), flows.clone()));
+        self.each = parallel::map(graph.names().len(), |at| {
+            let old = self.each.get(at).and_then(Option::as_ref);
+            let role = match &roles {
+                Some(roles) => roles[at].clone(),
+                None => old.map(|it| Role {
+                    routes: it.routes.clone(),
+                    relays: it.relays,
+                    sources: it.sources.clone(),
+                })?,
+            };
+            let new = graph.is_present(at as u32).then(|| self.draw_up(world, at as u32, role))?;
+            Some(old.filter(|old| ***old == new).cloned().unwrap_or_else(|| Arc::new(new)))
+        });
+        Ok(())
+    }
+
+    /// Whether a holding has changed.
+    fn rejudge(&mut self, graph: &Arc<Graph>, holding: impl Fn(u32) -> Holding) -> bool {
+        let judge = self.judge.get_or_insert_with(|| Judge::new(graph.clone(), Vec::new()));
+        let all = (0..graph.names().len() as u32).map(|station| (station, holding(station)));
+        let changed: Vec<_> =
+            all.filter(|(at, new)| judge.holdings().get(*at as usize) != Some(new)).collect();
+        let any = !changed.is_empty();
+        judge.update(graph, changed);
+        any
+    }
+
+    fn draw_up(&self, world: &World, station: u32, role: Role) -> DataConfig {
+        let (graph, mut config) = (world.graph(), DataConfig::default());
+        let heard = |&from: &u32| {
+            let mut heard = Heard::default();
+            (heard.id, heard.loss) = (StationId(from), world.link_loss(from, station));
+            heard.sends_here = graph.sends_to(from, station);
+            heard.signal = graph.medium().map_or(0.0, |medium| medium.power(from, station));
+            heard
+        };
+        (config.parameters, config.link) = (self.parameters, world.link_model());
+        config.heard = graph.hears(station).iter().map(heard).collect();
+        config.receivers = graph.receivers(station).iter().copied().map(StationId).collect();
+        (config.routes, config.relays, config.sources) = (role.routes, role.relays, role.sources);
+        config.interference =
+            graph.medium().zip(self.judge.as_ref()).map(|(medium, judge)| Interference {
+                threshold: medium.threshold(),
+                fading: self.fading,
+                powers: judge.powers_at(station),
+            });
+        config
+    }
+}
+
+fn roles(graph: &Graph, flows: &[Flow]) -> Result<Vec<Role>, InputError> {
+    let numbers = routes::numbers(graph, flows);
+    // A station that has yet to be named has no number, and no route leads to it.
+    let number = |name| StationId(numbers.get(name).copied().unwrap_or(u32::MAX));
+    let destinations: BTreeSet<StationId> =
+        flows.iter().filter_map(|it| it.to.as_ref()).map(number).collect();
+    let everyones = flows.iter().filter(|flow| flow.from.is_none()).count();
+    let bytes =
+        destinations.len() * size_of::<(StationId, StationId)>() + everyones * size_of::<Source>();
+    memory::require(Cost { station: bytes as u64, link: 0 }, graph.station_count(), 0)?;
+
+    let mut roles = vec![Role::default(); graph.names().len()];
+    for destination in destinations.into_iter().filter(|it| graph.is_present(it.0)) {
+        for (station, hop) in routes::towards(graph, destination.0) {
+            roles[station as usize].routes.push((destination, StationId(hop)));
+            roles[hop as usize].relays |= hop != destination.0;
+        }
+    }
+    for (at, flow) in (0..).zip(flows) {
+        let mut source = Source::default();
+        (source.flow, source.to) = (at, flow.to.as_ref().map(number));
+        (source.rate, source.size, source.arrivals) = (flow.rate, flow.size, flow.arrivals);
+        (source.start, source.stop) = (Cycle(*flow.cycles().start()), Cycle(*flow.cycles().end()));
+        let stations =
+            flow.from.as_ref().map_or(0..=u32::MAX, |from| number(from).0..=number(from).0);
+        for station in stations.take_while(|&it| (it as usize) < graph.names().len()) {
+            roles[station as usize]
+                .sources
+                .extend((source.to != Some(StationId(station))).then_some(source));
+        }
+    }
+    Ok(roles)
+}

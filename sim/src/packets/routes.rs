@@ -1,0 +1,58 @@
+//! Shortest paths on the true graph, from each station to those that it sends to.
+
+use crate::graph::Graph;
+use crate::scenario::Flow;
+use slotmesh_topology::name::Name;
+use std::collections::HashMap;
+
+/// The number of each station that `flows` name.
+pub(super) fn numbers<'a>(graph: &'a Graph, flows: &[Flow]) -> HashMap<&'a Name, u32> {
+    let named: std::collections::HashSet<&Name> =
+        flows.iter().flat_map(|flow| flow.from.iter().chain(&flow.to)).collect();
+    graph.names().iter().zip(0..).filter(|(name, _)| named.contains(name)).collect()
+}
+
+/// Each station that can reach `destination`, and its next hop: the lowest-numbered on a tie.
+pub(super) fn towards(graph: &Graph, destination: u32) -> Vec<(u32, u32)> {
+    let (mut routes, mut reached) = (Vec::new(), vec![false; graph.names().len()]);
+    reached[destination as usize] = true;
+    let mut ring = vec![destination];
+    while !ring.is_empty() {
+        let known = routes.len();
+        for &hop in &ring {
+            let senders = graph.senders_to(hop);
+            let new =
+                senders.filter(|&sender| !std::mem::replace(&mut reached[sender as usize], true));
+            routes.extend(new.map(|sender| (sender, hop)));
+        }
+        ring = routes[known..].iter().map(|&(station, _)| station).collect();
+        ring.sort_unstable();
+    }
+    routes
+}
+
+/// A note on the first few `flows` that have a source without a route on `graph`.
+pub(crate) fn unroutable(graph: &Graph, flows: &[Flow]) -> Vec<String> {
+    let numbers = numbers(graph, flows);
+    let note = |(at, flow): (usize, &Flow)| {
+        let to = flow.to.as_ref()?;
+        let routes = numbers.get(to).map_or(Vec::new(), |&to| towards(graph, to));
+        let who = match &flow.from {
+            Some(from) if routes.iter().any(|(it, _)| Some(it) == numbers.get(from)) => {
+                return None;
+            }
+            Some(from) => format!("`{from}` has"),
+            None => {
+                match graph.stations().filter(|&it| graph.name(it) != to).count() - routes.len() {
+                    0 => return None,
+                    1 => "1 station has".into(),
+                    count => format!("{count} stations have"),
+                }
+            }
+        };
+        Some(format!(
+            "flow {at}: {who} no route to `{to}` in cycle 1, and such packets count as dropped"
+        ))
+    };
+    flows.iter().enumerate().filter_map(note).take(3).collect()
+}

@@ -1,0 +1,71 @@
+//! Writes and reads `result.json`, and the files that have its layout.
+
+use crate::error::InputError;
+use serde::{Deserialize, Serialize};
+use slotmesh_topology::{limits, text};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+/// The newest result format that this release reads, and the one it writes.
+pub const FORMAT: u32 = 1;
+/// The most collisions, changes or faults that a result lists.
+pub const LISTED: usize = 10_000;
+
+/// Indented, unless the network is so large that nobody will read it by eye.
+pub(crate) fn write(
+    result: &impl Serialize,
+    stations: usize,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    if stations <= LISTED {
+        serde_json::to_writer_pretty(&mut out, result)?;
+    } else {
+        serde_json::to_writer(&mut out, result)?;
+    }
+    writeln!(out)?;
+    out.flush()
+}
+
+/// The part of a result that `T` takes, once its format is known to be right.
+pub(crate) fn read<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, InputError> {
+    read_as(path, None)
+}
+
+/// The same, with the format that is `assumed` where the file names none.
+pub(crate) fn read_as<T: serde::de::DeserializeOwned>(
+    path: &Path,
+    assumed: Option<u32>,
+) -> Result<T, InputError> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format: Option<u32>,
+        stations: Option<serde::de::IgnoredAny>,
+    }
+
+    let path = if path.is_dir() { path.join("result.json") } else { path.to_owned() };
+    // The result of a large run is beyond the limit for files from elsewhere.
+    let large = path.metadata().is_ok_and(|file| file.len() > limits::FILE_BYTES as u64);
+    let json = match large {
+        true => std::fs::read_to_string(&path)
+            .map_err(|error| InputError::new(format!("cannot read it: {error}")).in_file(&path))?,
+        false => text::read(&path)?,
+    };
+    let broken = |error: serde_json::Error| {
+        let message = slotmesh_topology::name::printable(&error.to_string());
+        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        InputError::at_line(error.line(), format!("not a slotmesh result: {cause}")).in_file(&path)
+    };
+    let Versioned { format, stations } = serde_json::from_str(&json).map_err(broken)?;
+    let cause = match (format.or(assumed), stations) {
+        (None, _) => "not a slotmesh result: missing field `format`".into(),
+        (Some(FORMAT), Some(_)) => {
+            return serde_json::from_str(&json).map_err(broken);
+        }
+        (Some(FORMAT), None) => "not a slotmesh result: it has no stations".into(),
+        (Some(format), _) => {
+            format!("result format {format} is unknown to this slotmesh; upgrade it")
+        }
+    };
+    Err(InputError::new(cause).in_file(&path))
+}

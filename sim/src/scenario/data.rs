@@ -1,0 +1,277 @@
+//! A scenario's `[data]` table and its `[[flows]]`.
+
+use super::{Cycles, Period, Scenario};
+use crate::error::InputError;
+use serde::{Deserialize, Serialize};
+use slotmesh_proto::data::{Arrivals, Parameters, Rate, Size};
+use slotmesh_proto::{Count, Protocol, Real};
+use slotmesh_topology::name::{Name, printable};
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+/// A cycle's length where the scenario gives none.
+const CYCLE: Duration = Duration::from_millis(100);
+/// Of CSMA, whose backoff grows only with its retries. It is 802.11's.
+const CSMA_RETRIES: u32 = 7;
+
+/// How packets travel.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Data {
+    /// A cycle's length in emulated time. `cycle_time` takes its place where that is set.
+    pub cycle: Option<Period>,
+    /// In bit/s.
+    pub bitrate: BitRate,
+    /// Lost at the start of each run of adjacent slots.
+    pub guard: Span,
+    /// Bytes added to each packet or piece of one.
+    pub header: Count<0, 100_000>,
+    /// The packets that a station can hold.
+    pub queue: Count<1, 1_000_000>,
+    /// For each hop of a unicast packet.
+    pub retries: Option<Count<0, 1_000>>,
+    /// The most hops that a packet may take.
+    pub hop_limit: Count<1, 5_000_000>,
+    /// For the protocol `csma`.
+    pub csma: Csma,
+}
+
+/// The timing of CSMA/CA. The defaults are those of 802.11b at 1 Mbit/s.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Csma {
+    /// One step of the backoff, and the time that it takes to sense a frame.
+    pub slot: Span,
+    /// From a frame's end to its acknowledgement.
+    pub sifs: Span,
+    /// For how long the air must be idle before the backoff counts.
+    pub difs: Span,
+    /// The first backoff is less than this many slots. Each failure doubles that.
+    pub window: Count<1, 1_000_000>,
+    /// It grows no further.
+    pub max_window: Count<1, 1_000_000>,
+    /// Of an acknowledgement, in bytes and without the header.
+    pub ack: Count<0, 100_000>,
+}
+
+/// Packets from some stations to others.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Flow {
+    /// What results and events may call it, besides its number.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<Name>,
+    /// None is every station but `to`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from: Option<Name>,
+    /// None is a broadcast to each source's receivers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub to: Option<Name>,
+    /// Packets a second from each source.
+    pub rate: Rate,
+    /// In bytes.
+    #[serde(default = "Flow::usual_size")]
+    pub size: Size,
+    /// How they are spread over time.
+    #[serde(default)]
+    pub arrivals: Arrivals,
+    /// The first cycle in which packets are made.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start: Option<Cycles>,
+    /// The last.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stop: Option<Cycles>,
+}
+
+impl Flow {
+    /// A broadcast from every station, for the whole run.
+    pub fn new(rate: Rate) -> Self {
+        let (size, arrivals) = (Self::usual_size(), Arrivals::default());
+        Self { name: None, from: None, to: None, rate, size, arrivals, start: None, stop: None }
+    }
+
+    fn usual_size() -> Size {
+        Size::clamped(100)
+    }
+}
+
+/// From 1 bit/s to 1 Tbit/s.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "f64", into = "u64")]
+pub struct BitRate(u64);
+
+impl TryFrom<f64> for BitRate {
+    type Error = String;
+
+    fn try_from(given: f64) -> Result<Self, String> {
+        match (1.0..=1e12).contains(&given) {
+            true => Ok(Self(given.round() as u64)),
+            false => Err(format!("{given} is out of range; give a `bitrate` from 1 to 1e12 bit/s")),
+        }
+    }
+}
+
+impl From<BitRate> for u64 {
+    fn from(rate: BitRate) -> Self {
+        rate.0
+    }
+}
+
+/// From nothing to a day, such as `0us` or `2ms`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Span(Duration);
+
+impl Span {
+    /// In the data plane's unit.
+    pub fn picoseconds(self) -> u64 {
+        self.0.as_nanos() as u64 * 1_000
+    }
+}
+
+impl FromStr for Span {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let time = humantime::parse_duration(text).ok().filter(|time| time.as_secs() < 86_400);
+        time.map(Self)
+            .ok_or_else(|| format!("\"{}\" is no time below 24h, such as 50us", printable(text)))
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        humantime::format_duration(self.0).fmt(f)
+    }
+}
+
+impl TryFrom<String> for Span {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl From<Span> for String {
+    fn from(span: Span) -> Self {
+        span.to_string()
+    }
+}
+
+impl Default for Data {
+    fn default() -> Self {
+        Self {
+            cycle: None,
+            bitrate: BitRate(1_000_000),
+            guard: Span::default(),
+            header: Count::clamped(0),
+            queue: Count::clamped(256),
+            retries: None,
+            hop_limit: Count::clamped(1_000),
+            csma: Csma::default(),
+        }
+    }
+}
+
+impl Default for Csma {
+    fn default() -> Self {
+        let [slot, sifs, difs] = [20, 10, 50].map(|micros| Span(Duration::from_micros(micros)));
+        let [window, max_window] = [32, 1_024].map(Count::clamped);
+        Self { slot, sifs, difs, window, max_window, ack: Count::clamped(14) }
+    }
+}
+
+/// How a frame's signal varies about its mean.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Fading {
+    /// It does not.
+    None,
+    /// Without a line of sight.
+    Rayleigh,
+    /// With this m, which is at least 0.5. It is Rayleigh's at 1, and milder above.
+    Nakagami(Real<0, 1_000>),
+}
+
+impl Fading {
+    /// Nakagami's m.
+    pub(crate) fn shape(self) -> Option<Real<0, 1_000>> {
+        match self {
+            Self::None => None,
+            Self::Rayleigh => Some(Real::clamped(1.0)),
+            Self::Nakagami(m) => Some(m),
+        }
+    }
+}
+
+impl Scenario {
+    /// What `[data]` comes to.
+    pub fn data_parameters(&self) -> Parameters {
+        let (data, mut parameters) = (self.data.clone().unwrap_or_default(), Parameters::default());
+        let cycle = self.cycle_time.or(data.cycle).map_or(CYCLE, Period::get);
+        let retries = if self.protocol.name == Protocol::Csma { CSMA_RETRIES } else { 0 };
+        (parameters.seed, parameters.one_tuner) = (self.seed, self.protocol.one_tuner);
+        (parameters.cycle, parameters.guard) =
+            (Span(cycle).picoseconds(), data.guard.picoseconds());
+        (parameters.bitrate, parameters.header) = (data.bitrate.0, data.header.get());
+        (parameters.queue, parameters.hop_limit) = (data.queue.get(), data.hop_limit.get());
+        parameters.retries = data.retries.map_or(retries, Count::get);
+        parameters
+    }
+
+    /// Refuses settings under which no packet could travel.
+    pub(crate) fn check_data(&self, notes: &mut Vec<String>) -> Result<(), InputError> {
+        let refuse = |path: &[&str], cause: String| Err(self.locate(path, InputError::new(cause)));
+        let (data, parameters) = (self.data.clone().unwrap_or_default(), self.data_parameters());
+        let cycle = Span(Duration::from_nanos(parameters.cycle / 1_000));
+        if self.radio.as_ref().and_then(|it| it.fading?.shape()).is_some_and(|m| m.get() < 0.5) {
+            return refuse(
+                &["radio", "fading"],
+                "`nakagami` is out of range; give 0.5 to 1000".into(),
+            );
+        }
+        if self.cycle_time.is_some() && data.cycle.is_some_and(|it| Some(it) != self.cycle_time) {
+            notes.push(format!(
+                "a cycle lasts the cycle time of {cycle}, so `data.cycle` is not used"
+            ));
+        }
+        if self.protocol.name == Protocol::Csma {
+            let Csma { slot, window, max_window, .. } = data.csma;
+            let name = ["protocol", "name"];
+            return match () {
+                () if self.radio.is_some() => {
+                    refuse(&name, "csma runs on the ideal graph only; leave the radio out".into())
+                }
+                () if self.protocol.channels.get() > 1 => {
+                    refuse(&name, "csma has one channel; leave `channels` out".into())
+                }
+                () if slot.0.is_zero() => refuse(
+                    &["data", "csma", "slot"],
+                    "`data.csma.slot` is no time; give one such as 20us".into(),
+                ),
+                () if window > max_window => refuse(
+                    &["data", "csma", "window"],
+                    "`data.csma.window` is above `max_window`; raise that".into(),
+                ),
+                () => Ok(()),
+            };
+        }
+        if parameters.bits_in(parameters.cycle.saturating_sub(parameters.guard)) > 0 {
+            return Ok(());
+        }
+        let (key, given) = match parameters.bits_in(parameters.cycle) {
+            0 if parameters.header > 0 => ("header", format!("{} bytes", parameters.header)),
+            0 => ("bitrate", format!("{} bit/s", parameters.bitrate)),
+            _ => ("guard", data.guard.to_string()),
+        };
+        let cause =
+            format!("`data.{key}` of {given} leaves no time for data in a cycle of {cycle}");
+        refuse(&["data", key], cause + "; change it, or lengthen `data.cycle`")
+    }
+}
