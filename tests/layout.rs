@@ -15,6 +15,7 @@ const CHAINS: [&[&str]; 2] = [
         "slotmesh-coordinator",
         "slotmesh-report",
         "slotmesh-sim",
+        "slotmesh-scenario",
         "slotmesh-topology",
         "slotmesh-proto",
     ],

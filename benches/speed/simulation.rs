@@ -80,12 +80,12 @@ pub fn packets() {
             serde_json::from_slice::<serde_json::Value>(&json).unwrap(),
         )
     };
-    let costs = [(500, 4_000), (50_000, 40)].map(|(stations, cycles)| {
+    let costs = [(500, 2_000), (50_000, 20)].map(|(stations, cycles)| {
         let network = format!("--set topology.poisson.side={}", (f64::from(stations) / 3.0).sqrt());
         let (_, result) = run(&format!("{network} --protocol claim"));
         std::fs::write(folder.path().join("slots.json"), result.to_string()).unwrap();
         let fixed = format!("{network} --schedule slots.json --full --cycles {cycles}");
-        ["rate=30".to_owned(), format!("rate=30,to={}", stations / 2)].map(|flow| {
+        ["rate=10".to_owned(), format!("rate=10,to={}", stations / 2)].map(|flow| {
             let cost = |_| {
                 let ((without, _), (with, result)) =
                     (run(&fixed), run(&format!("{fixed} --set flows=[{{{flow}}}]")));

@@ -28,9 +28,9 @@ pub mod packets;
 pub mod plan;
 pub mod radio;
 pub mod record;
-mod result_file;
-pub mod scenario;
 mod schedule_result;
 pub mod session;
 pub mod throughput;
 pub mod world;
+
+pub use slotmesh_scenario as scenario;

@@ -14,8 +14,8 @@ use slotmesh_topology::{Point, Space};
 use std::io::{self, Write};
 use std::path::Path;
 
-pub use crate::result_file::{FORMAT, LISTED};
-pub(crate) use crate::result_file::{read, write};
+pub use crate::scenario::result_file::{FORMAT, LISTED};
+pub(crate) use crate::scenario::result_file::{read, write};
 
 /// The result of a run. `docs/results.md` describes its file.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -60,7 +60,8 @@ impl View<'_> {
         let digests = self.peers.iter().filter_map(|peer| Some((peer, self.digest_of(peer)?)));
         if *self.receivers == Receivers::All {
             // Protocol 1: the neighbourhood of this station, and that of each peer.
-            let heard: Vec<Entry> = self.peers.iter().filter_map(Peer::entry).collect();
+            let mut heard = Vec::with_capacity(self.peers.len());
+            heard.extend(self.peers.iter().filter_map(Peer::entry));
             cast(1, true, None, None, [&heard, &[]]);
             for (peer, digest) in digests {
                 cast(1, false, peer.entry(), Some(peer), [&digest.common, &digest.specific]);

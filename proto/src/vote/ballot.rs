@@ -69,6 +69,9 @@ impl Ballot {
     }
 }
 
+/// Room for so many members saves growing the buffer step by step.
+const USUAL_GROUP: usize = 32;
+
 /// Finds open slots, and keeps its buffers from voter to voter.
 #[derive(Default)]
 struct Openings {
@@ -86,6 +89,7 @@ impl Openings {
         let resolution = own.slot.resolution();
         let member = |state: State, centre: bool| (state.slot, (!centre).then_some(state.channel));
         self.members.clear();
+        self.members.reserve(USUAL_GROUP);
         self.members.push(member(own, voter.around_self));
         voter.others().for_each(|other| self.members.push(member(other.state, other.half_duplex)));
         let finest =

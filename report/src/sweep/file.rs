@@ -3,7 +3,6 @@
 use super::grid::{Axis, Seeds};
 use super::plot::Plot;
 use super::{Baseline, Sweep};
-use serde::de::value::MapAccessDeserializer;
 use serde::{Deserialize, Deserializer, de};
 use slotmesh_proto::Protocols;
 use slotmesh_sim::error::InputError;
@@ -30,7 +29,7 @@ struct File {
 
 enum Base {
     Path(PathBuf),
-    Inline(Box<Scenario>),
+    Inline,
 }
 
 pub(super) fn open(path: &Path, protocols: &Protocols) -> Result<Sweep, InputError> {
@@ -43,7 +42,7 @@ pub(super) fn open(path: &Path, protocols: &Protocols) -> Result<Sweep, InputErr
     if !OWN_KEYS.iter().any(|&key| keys.contains_key(key)) {
         return plain();
     }
-    let of_scenario = serde_json::to_value(Scenario::default()).unwrap_or_default();
+    let of_scenario = Scenario::default().to_json();
     if let Some(key) =
         keys.keys().find(|&key| key == "events" || key == "flows" || of_scenario.get(key).is_some())
     {
@@ -55,9 +54,10 @@ pub(super) fn open(path: &Path, protocols: &Protocols) -> Result<Sweep, InputErr
     let folder = path.parent().unwrap_or(Path::new(""));
     let scenario = match scenario {
         Some(Base::Path(path)) => Scenario::open_with(&folder.join(path), protocols)?,
-        Some(Base::Inline(mut scenario)) => {
+        Some(Base::Inline) => {
+            let mut scenario = source.parse_inner()?;
             scenario.topology.file = scenario.topology.file.map(|file| folder.join(file));
-            *scenario
+            scenario
         }
         None => Scenario::default(),
     };
@@ -95,7 +95,7 @@ fn gather(
     Ok(())
 }
 
-/// By hand, because an untagged enum would hide what is wrong inside the scenario.
+/// By hand, because an untagged enum would not say what it takes.
 impl<'de> Deserialize<'de> for Base {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         struct PathOrTable;
@@ -112,7 +112,7 @@ impl<'de> Deserialize<'de> for Base {
             }
 
             fn visit_map<A: de::MapAccess<'de>>(self, map: A) -> Result<Base, A::Error> {
-                Box::deserialize(MapAccessDeserializer::new(map)).map(Base::Inline)
+                de::IgnoredAny.visit_map(map).map(|_| Base::Inline)
             }
         }
 

@@ -220,7 +220,9 @@ impl Runner {
             let name = file.as_deref().and_then(Path::file_name).unwrap_or_default();
             let mut key = self.salt.clone();
             key.update(
-                serde_json::json!([scenario, name.to_string_lossy()]).to_string().as_bytes(),
+                serde_json::json!([scenario.to_json(), name.to_string_lossy()])
+                    .to_string()
+                    .as_bytes(),
             );
             key.update(plan.as_ref().and_then(Plan::input).unwrap_or_default());
             Ok((plan, key.finalize()))

@@ -43,6 +43,8 @@ pub struct DataRequest<'a> {
     /// What each station is told, and None where it is absent. One that is the same allocation as
     /// before has not changed.
     pub configs: &'a [Option<Arc<DataConfig>>],
+    /// For each station: whether the slots let a frame that is not for it spoil one that is.
+    pub contested: &'a [bool],
     /// For the protocol `csma`.
     pub csma: Csma,
 }

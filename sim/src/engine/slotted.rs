@@ -1,7 +1,7 @@
 //! Packets in the slots, in memory: all stations fill their windows in the order of time.
 
 use super::DataRequest;
-use slotmesh_proto::data::{Ack, DataPlane, DataReport, Frame};
+use slotmesh_proto::data::{Ack, Addressee, DataPlane, DataReport, Frame};
 use slotmesh_proto::{Cycle, EmulatedStation, StationId};
 use slotmesh_topology::parallel;
 
@@ -49,7 +49,12 @@ impl Slotted {
             self.plane(sender.0).into_iter().for_each(|plane| plane.send(&mut frames));
             if !frames.is_empty() {
                 tap(sender, &frames, &[]);
-                for &hearer in graph.heard_by(sender.0) {
+                let concerns = |hearer: u32| {
+                    let other =
+                        |frame: &Frame| matches!(frame.to, Addressee::One(to) if to.0 != hearer);
+                    request.contested[hearer as usize] || !frames.iter().all(other)
+                };
+                for &hearer in graph.heard_by(sender.0).iter().filter(|&&hearer| concerns(hearer)) {
                     self.plane(hearer).into_iter().for_each(|plane| plane.hear(sender, &frames));
                 }
             }

@@ -137,6 +137,11 @@ impl Judge {
         self.collision_counts[station as usize][cause as usize] > 0
     }
 
+    /// Whether any reception at `receiver` is spoilt.
+    pub(crate) fn is_contested(&self, receiver: u32) -> bool {
+        !self.verdicts[receiver as usize].parties.is_empty()
+    }
+
     /// Time spent receiving, summed over channels and averaged over the stations present.
     pub fn throughput(&self) -> f64 {
         self.received as f64 / f64::from(Slot::UNITS) / self.graph.station_count().max(1) as f64

@@ -26,13 +26,15 @@ struct Role {
 pub(crate) struct Configs {
     /// One for each name. None where the station is absent.
     pub each: Vec<Option<Arc<DataConfig>>>,
+    /// Whether any slots collide at each station.
+    pub contested: Vec<bool>,
     parameters: Parameters,
     fading: Option<Real<0, 1_000>>,
     /// What they were drawn up from.
     basis: Option<(Arc<Graph>, Arc<Vec<Flow>>)>,
     /// Whether a link's loss or the link model may have changed since.
     pub stale: bool,
-    /// Under a physical radio: the slots of the cycle under way.
+    /// The slots of the cycle under way.
     judge: Option<Judge>,
 }
 
@@ -41,7 +43,15 @@ impl Configs {
         let mut parameters = scenario.data_parameters();
         parameters.trace = trace;
         let fading = scenario.radio.as_ref().and_then(|radio| radio.fading?.shape());
-        Self { each: Vec::new(), parameters, fading, basis: None, stale: false, judge: None }
+        Self {
+            each: Vec::new(),
+            contested: Vec::new(),
+            parameters,
+            fading,
+            basis: None,
+            stale: false,
+            judge: None,
+        }
     }
 
     /// Brings them in line with `world`. `holding` gives each station's slots in this cycle.
@@ -55,7 +65,7 @@ impl Configs {
             Arc::ptr_eq(old_graph, graph) && Arc::ptr_eq(old_flows, flows)
         };
         let rerouted = !self.basis.as_ref().is_some_and(same);
-        let rescheduled = graph.medium().is_some() && self.rejudge(graph, holding);
+        let rescheduled = self.rejudge(graph, holding) && graph.medium().is_some();
         if !(std::mem::take(&mut self.stale) || rerouted || rescheduled) {
             return Ok(());
         }
@@ -84,7 +94,10 @@ impl Configs {
         let changed: Vec<_> =
             all.filter(|(at, new)| judge.holdings().get(*at as usize) != Some(new)).collect();
         let any = !changed.is_empty();
-        judge.update(graph, changed);
+        if any || !Arc::ptr_eq(graph, judge.graph()) || self.contested.is_empty() {
+            judge.update(graph, changed);
+            self.contested = parallel::map(graph.names().len(), |at| judge.is_contested(at as u32));
+        }
         any
     }
 

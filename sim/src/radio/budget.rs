@@ -41,16 +41,16 @@ struct Figures {
 impl Figures {
     fn of(preset: Preset) -> Self {
         let (power, noise, threshold, reference, wavelength) = match preset {
-            Preset::Ieee802154 => (0.0, -95.0, 4.0, 40.05, 0.125),
             Preset::Ieee80211a => (16.0, -94.0, 4.0, 46.68, 0.0582),
             Preset::Lora => (14.0, -129.0, 6.0, 31.22, 0.3454),
+            _ => (0.0, -95.0, 4.0, 40.05, 0.125),
         };
         Self { power, noise, threshold, reference, wavelength }
     }
 
     /// An error names the key at fault.
     fn path_loss(&self, table: PathLossTable) -> Result<PathLoss, (&'static str, String)> {
-        let PathLossTable { model, exponent, reference, wavelength, height } = table;
+        let PathLossTable { model, exponent, reference, wavelength, height, .. } = table;
         let (exponent, reference) = (exponent.map(|it| it.get()), reference.map(|it| it.get()));
         let (wavelength, height) = (wavelength.map(|it| it.get()), height.map(|it| it.get()));
         let keys = [
@@ -73,14 +73,14 @@ impl Figures {
         }
         let wavelength = wavelength.unwrap_or(self.wavelength);
         Ok(match model {
-            PathLossModel::LogDistance => PathLoss::LogDistance {
-                exponent: exponent.unwrap_or(3.0),
-                reference: reference.unwrap_or(self.reference),
-            },
             PathLossModel::FreeSpace => PathLoss::FreeSpace { wavelength },
             PathLossModel::TwoRay => {
                 PathLoss::TwoRay { wavelength, height: height.unwrap_or(HEIGHT) }
             }
+            _ => PathLoss::LogDistance {
+                exponent: exponent.unwrap_or(3.0),
+                reference: reference.unwrap_or(self.reference),
+            },
         })
     }
 }

@@ -23,6 +23,7 @@ impl Session<'_, '_> {
         let request = DataRequest {
             cycle: CycleRequest { cycle, world, touched, last },
             configs: &self.configs.each,
+            contested: &self.configs.contested,
             csma: self.timeline.scenario.data.as_ref().map(|data| data.csma).unwrap_or_default(),
         };
         self.engine.carry(request, &mut self.data_reports)

@@ -72,6 +72,7 @@ impl World {
                 }
                 self.order(vec![station], Order::Place(State { channel, slot }));
             }
+            other => return Err(InputError::new(format!("this release cannot apply {other}"))),
         }
         Ok(())
     }
@@ -146,7 +147,10 @@ impl World {
         }
     }
 
-    fn join(&mut self, Arrival { station: name, at, peers }: &Arrival) -> Result<(), InputError> {
+    fn join(
+        &mut self,
+        Arrival { station: name, at, peers, .. }: &Arrival,
+    ) -> Result<(), InputError> {
         let refuse = |cause: &str| Err(InputError::new(format!("station `{name}` {cause}")));
         let at = at.map(|at| self.point(at)).transpose()?;
         let known = self.find(name);

@@ -60,7 +60,9 @@ impl World {
                 format!("there is a flow `{name}` already; give this one another name"),
             );
         }
-        Arc::make_mut(&mut self.flows).push(Flow { start: Some(start), ..flow.clone() });
+        let mut flow = flow.clone();
+        flow.start = Some(start);
+        Arc::make_mut(&mut self.flows).push(flow);
         Ok(())
     }
 
@@ -89,12 +91,5 @@ impl World {
         let last = Cycles::clamped(now - 1);
         flow.stop = Some(flow.stop.map_or(last, |stop| stop.min(last)));
         Ok(())
-    }
-}
-
-impl Flow {
-    /// The first and the last cycle in which it makes packets.
-    pub(crate) fn cycles(&self) -> std::ops::RangeInclusive<u32> {
-        self.start.map_or(1, Cycles::get)..=self.stop.map_or(u32::MAX, Cycles::get)
     }
 }

@@ -1,7 +1,7 @@
 //! The limit on ids, wherever a scenario gives one.
 
 use super::{Arrival, Change, Flow, FlowName, Scenario, Targets};
-use crate::error::InputError;
+use slotmesh_topology::error::InputError;
 use slotmesh_topology::limits::ID_BYTES;
 use slotmesh_topology::name::{Name, printable};
 
@@ -10,7 +10,8 @@ const QUOTED_CHARS: usize = 20;
 
 impl Scenario {
     /// Refuses an id that is empty or too long, at its line.
-    pub(crate) fn check_ids(&self) -> Result<(), InputError> {
+    #[doc(hidden)]
+    pub fn check_ids(&self) -> Result<(), InputError> {
         let locate = |path: &[&str], at: usize, error| {
             self.locate(&[path, &[&at.to_string()]].concat(), error)
         };

@@ -1,10 +1,10 @@
 //! A scenario's `[data]` table and its `[[flows]]`.
 
 use super::{Cycles, Period, Scenario};
-use crate::error::InputError;
 use serde::{Deserialize, Serialize};
 use slotmesh_proto::data::{Arrivals, Parameters, Rate, Size};
 use slotmesh_proto::{Count, Protocol, Real};
+use slotmesh_topology::error::InputError;
 use slotmesh_topology::name::{Name, printable};
 use std::fmt;
 use std::str::FromStr;
@@ -92,6 +92,11 @@ impl Flow {
     pub fn new(rate: Rate) -> Self {
         let (size, arrivals) = (Self::usual_size(), Arrivals::default());
         Self { name: None, from: None, to: None, rate, size, arrivals, start: None, stop: None }
+    }
+
+    /// The first and the last cycle in which it makes packets.
+    pub fn cycles(&self) -> std::ops::RangeInclusive<u32> {
+        self.start.map_or(1, Cycles::get)..=self.stop.map_or(u32::MAX, Cycles::get)
     }
 
     fn usual_size() -> Size {
@@ -201,7 +206,8 @@ pub enum Fading {
 
 impl Fading {
     /// Nakagami's m.
-    pub(crate) fn shape(self) -> Option<Real<0, 1_000>> {
+    #[doc(hidden)]
+    pub fn shape(self) -> Option<Real<0, 1_000>> {
         match self {
             Self::None => None,
             Self::Rayleigh => Some(Real::clamped(1.0)),
@@ -226,7 +232,8 @@ impl Scenario {
     }
 
     /// Refuses settings under which no packet could travel.
-    pub(crate) fn check_data(&self, notes: &mut Vec<String>) -> Result<(), InputError> {
+    #[doc(hidden)]
+    pub fn check_data(&self, notes: &mut Vec<String>) -> Result<(), InputError> {
         let refuse = |path: &[&str], cause: String| Err(self.locate(path, InputError::new(cause)));
         let (data, parameters) = (self.data.clone().unwrap_or_default(), self.data_parameters());
         let cycle = Span(Duration::from_nanos(parameters.cycle / 1_000));

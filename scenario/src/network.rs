@@ -1,8 +1,8 @@
 //! A scenario's `[topology]` table.
 
-use crate::error::InputError;
 use serde::{Deserialize, Serialize};
 use slotmesh_proto::Real;
+use slotmesh_topology::error::InputError;
 use slotmesh_topology::generate::{Grid, Length, Poisson, Star};
 use slotmesh_topology::name::Name;
 use slotmesh_topology::read::{self, Format};
@@ -63,7 +63,8 @@ impl Network {
 
     /// The topology, and the bytes of its file if it has one.
     /// `radio_range` is how far a physical radio reaches, if there is one.
-    pub(crate) fn build(
+    #[doc(hidden)]
+    pub fn build(
         &self,
         seed: u64,
         radio_range: Option<f64>,

@@ -1,7 +1,7 @@
 //! The text of a scenario, kept so that errors can name their line.
 
 use super::{FORMAT, Scenario, keys};
-use crate::error::InputError;
+use slotmesh_topology::error::InputError;
 use slotmesh_topology::name::printable;
 use std::path::PathBuf;
 use toml::de::{DeTable, DeValue};
@@ -29,6 +29,16 @@ impl Source {
             }
             _ => error,
         })
+    }
+
+    /// The one that is written out under the key `scenario`.
+    pub fn parse_inner(&self) -> Result<Scenario, InputError> {
+        #[derive(serde::Deserialize)]
+        struct Outer {
+            scenario: Scenario,
+        }
+
+        self.read().map(|Outer { scenario }| scenario)
     }
 
     pub fn read<T: serde::de::DeserializeOwned>(&self) -> Result<T, InputError> {

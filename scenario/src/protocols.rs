@@ -1,9 +1,9 @@
 //! The protocols that a scenario may name.
 
 use super::{Scenario, keys};
-use crate::error::{InputError, way_out};
 use slotmesh_proto::policy::Factory;
 use slotmesh_proto::{ProtocolError, Protocols};
+use slotmesh_topology::error::{InputError, way_out};
 
 impl Scenario {
     /// The same scenario, which may from now on name any of `protocols`.
@@ -22,10 +22,8 @@ impl Scenario {
     }
 
     /// Fills in the protocol's options, with a note on those that it does not have.
-    pub(crate) fn prepare_protocol(
-        &mut self,
-        notes: &mut Vec<String>,
-    ) -> Result<Factory, InputError> {
+    #[doc(hidden)]
+    pub fn prepare_protocol(&mut self, notes: &mut Vec<String>) -> Result<Factory, InputError> {
         self.check_protocol().map_err(|error| self.locate(&["protocol", "name"], error))?;
         let given = self.protocol.options.clone();
         let factory = self.protocols.prepare(&mut self.protocol).map_err(|error| {

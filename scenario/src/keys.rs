@@ -1,9 +1,9 @@
 //! Settings by their dotted names, such as `protocol.gamma`.
 
 use super::{Radio, Scenario, Waypoint};
-use crate::error::{InputError, way_out};
 use serde::Deserialize;
 use serde_json::Value;
+use slotmesh_topology::error::{InputError, way_out};
 use slotmesh_topology::name::printable;
 
 impl Scenario {

@@ -1,4 +1,10 @@
-//! Everything that a result depends on, as a TOML file gives it.
+//! Everything that a result depends on, as a TOML file gives it. `slotmesh-sim` re-exports all of it
+//! as its module `scenario`.
+//!
+//! Most of this crate is code that serde derives, and runs once. So it is built without optimisation,
+//! and gives other crates plain functions where they would otherwise each derive it again.
+
+#![warn(missing_docs)]
 
 mod data;
 mod describe;
@@ -10,6 +16,8 @@ mod network;
 mod period;
 mod protocols;
 mod radio;
+#[doc(hidden)]
+pub mod result_file;
 mod schedule;
 #[doc(hidden)]
 pub mod source;
@@ -20,11 +28,12 @@ pub use network::Network;
 pub use period::Period;
 pub use radio::{Dbm, PathLossModel, PathLossTable, Preset, Radio};
 pub use schedule::Slots;
-pub(crate) use schedule::is_too_short;
+#[doc(hidden)]
+pub use schedule::is_too_short;
 
-use crate::error::InputError;
 use serde::{Deserialize, Serialize};
 use slotmesh_proto::{Count, LinkModel, Probability, Protocols, Real, Settings};
+use slotmesh_topology::error::InputError;
 use slotmesh_topology::name::Name;
 use slotmesh_topology::text;
 use source::Source;
@@ -198,8 +207,15 @@ impl Scenario {
         toml::to_string(self).map_err(|error| InputError::new(error.to_string()))
     }
 
+    /// Every key, with null where it has no value.
+    #[doc(hidden)]
+    pub fn to_json(&self) -> serde_json::Value {
+        serde_json::to_value(self).unwrap_or_default()
+    }
+
     /// Points `error` at the line of the key at `path`, unless it already names a file.
-    pub(crate) fn locate(&self, path: &[&str], error: InputError) -> InputError {
+    #[doc(hidden)]
+    pub fn locate(&self, path: &[&str], error: InputError) -> InputError {
         match &self.source {
             Some(source) if error.file.is_none() => source.locate(path, error.cause),
             _ => error,

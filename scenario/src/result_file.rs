@@ -1,7 +1,7 @@
 //! Writes and reads `result.json`, and the files that have its layout.
 
-use crate::error::InputError;
 use serde::{Deserialize, Serialize};
+use slotmesh_topology::error::InputError;
 use slotmesh_topology::{limits, text};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -12,11 +12,8 @@ pub const FORMAT: u32 = 1;
 pub const LISTED: usize = 10_000;
 
 /// Indented, unless the network is so large that nobody will read it by eye.
-pub(crate) fn write(
-    result: &impl Serialize,
-    stations: usize,
-    out: &mut dyn Write,
-) -> io::Result<()> {
+#[doc(hidden)]
+pub fn write(result: &impl Serialize, stations: usize, out: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     if stations <= LISTED {
         serde_json::to_writer_pretty(&mut out, result)?;
@@ -28,12 +25,14 @@ pub(crate) fn write(
 }
 
 /// The part of a result that `T` takes, once its format is known to be right.
-pub(crate) fn read<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, InputError> {
+#[doc(hidden)]
+pub fn read<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, InputError> {
     read_as(path, None)
 }
 
 /// The same, with the format that is `assumed` where the file names none.
-pub(crate) fn read_as<T: serde::de::DeserializeOwned>(
+#[doc(hidden)]
+pub fn read_as<T: serde::de::DeserializeOwned>(
     path: &Path,
     assumed: Option<u32>,
 ) -> Result<T, InputError> {

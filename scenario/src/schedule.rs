@@ -1,11 +1,11 @@
 //! A scenario's `[schedule]`, and the files that it can be taken from.
 
 use super::Scenario;
-use crate::error::{InputError, suggestion};
 use crate::result_file;
 use serde::{Deserialize, Serialize};
 use slotmesh_proto::data::{Parameters, windows};
 use slotmesh_proto::{Channel, Count, Holding, Protocol, Slot, State};
+use slotmesh_topology::error::{InputError, suggestion};
 use slotmesh_topology::name::{Name, printable};
 use slotmesh_topology::text;
 use std::collections::{BTreeMap, BTreeSet};
@@ -67,7 +67,8 @@ impl Scenario {
     }
 
     /// Refuses a schedule that is not for this network: `senders` in cycle 1, and all that are `known`.
-    pub(crate) fn check_schedule<'a>(
+    #[doc(hidden)]
+    pub fn check_schedule<'a>(
         &self,
         mut senders: impl Iterator<Item = &'a Name>,
         known: &[Name],
@@ -122,7 +123,8 @@ impl Scenario {
 }
 
 /// Whether it has slots, and no frame fits into any of them.
-pub(crate) fn is_too_short(holding: &Holding, parameters: &Parameters) -> bool {
+#[doc(hidden)]
+pub fn is_too_short(holding: &Holding, parameters: &Parameters) -> bool {
     !holding.is_empty() && windows(holding, parameters, None).is_empty()
 }
 

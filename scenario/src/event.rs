@@ -1,11 +1,11 @@
 //! What can happen to a network, from a scenario, `ctl` or the dashboard alike.
 
 use super::{Cycles, Flow, keys};
-use crate::error::InputError;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::Value;
 use slotmesh_proto::{Channel, LinkModel, Probability, Slot};
 use slotmesh_topology::Point;
+use slotmesh_topology::error::InputError;
 use slotmesh_topology::name::{Name, printable};
 use std::fmt;
 
@@ -141,7 +141,8 @@ impl Change {
     }
 
     /// Whether it can add a station or a link.
-    pub(crate) fn may_link(&self) -> bool {
+    #[doc(hidden)]
+    pub fn may_link(&self) -> bool {
         use Change::{Heal, Join, LinkUp, Move, OneWayUp};
         matches!(self, LinkUp(_) | OneWayUp(_) | Join(_) | Move { .. } | Heal(_))
     }

@@ -26,21 +26,24 @@ impl Scenario {
     }
 
     /// Whether any setting or event loses, delays, repeats or reorders messages.
-    pub(crate) fn impairs_links(&self) -> bool {
+    #[doc(hidden)]
+    pub fn impairs_links(&self) -> bool {
         self.link != LinkModel::default()
             || self.topology.measured_loss
             || self.events.iter().any(|event| sets_link_model(&event.change))
     }
 
     /// A note, if it has a link model that its protocol makes no use of.
-    pub(crate) fn unused_link_model(&self) -> Option<String> {
+    #[doc(hidden)]
+    pub fn unused_link_model(&self) -> Option<String> {
         let starts_flow = |event: &Event| matches!(event.change, Change::StartFlow(_));
         let unused = self.impairs_links() && !self.events.iter().any(starts_flow);
         self.without_messages().filter(|_| unused && self.flows.is_empty())
     }
 
     /// The same for a change that is made while it runs without flows.
-    pub(crate) fn unused_change(&self, change: &Change) -> Option<String> {
+    #[doc(hidden)]
+    pub fn unused_change(&self, change: &Change) -> Option<String> {
         self.without_messages().filter(|_| sets_link_model(change))
     }
 
