@@ -209,24 +209,34 @@ fn auction(
 ) -> Vec<Verdict> {
     let mut verdicts = vec![Verdict::default(); parties.len()];
     let (mut promised, mut ahead) = (empty.clone(), empty);
-    let mut queue = Vec::new();
+    // Under broadcast on one channel each party bars all others, so only a cell's best bid counts.
+    let exclusive = held.lanes.len() == 1
+        && parties.iter().all(|it| matches!(it.role, Role::Itself | Role::Wanted));
+    let (mut queue, mut best, mut bid_for) = (Vec::new(), [0_u64; CELLS], Cells::NONE);
     for (at, (party, verdict)) in (0_u64..).zip(parties.iter().zip(&mut verdicts)) {
         let open = party.stake.bids.cells() - held.bars(party);
         let earlier = last.and_then(|last| last.granted(party.id, party.stake.round));
         verdict.granted = earlier.unwrap_or_default() & open;
         promised.add(party, verdict.granted);
+        bid_for |= open;
         for (cell, rank) in party.stake.bids.iter() {
+            let best = &mut best[cell as usize];
             if open.meets(Cells::one(cell)) {
+                if u64::from(rank) < *best >> 56 {
+                    continue;
+                }
                 // Urgent bids keep one order in all cells, so that one bidder gets its whole slot.
                 let lot = if rank == URGENT { 0 } else { party.lot(cell) };
-                queue.push(u64::from(rank) << 56 | lot << 40 | at << 8 | u64::from(cell));
+                let bid = u64::from(rank) << 56 | lot << 40 | at << 8 | u64::from(cell);
+                if exclusive { *best = bid.max(*best) } else { queue.push(bid) }
             } else if rank == URGENT {
                 verdict.deferred |= Cells::one(cell) - held.lanes[party.lane].noise;
             }
         }
     }
     queue.sort_unstable();
-    for &bid in queue.iter().rev() {
+    let winners = bid_for.iter().filter(|_| exclusive).map(|cell| best[cell as usize]);
+    for bid in queue.into_iter().rev().chain(winners) {
         let (at, cell) = ((bid >> 8) as u32 as usize, Cells::one(u32::from(bid as u8)));
         let (party, verdict) = (&parties[at], &mut verdicts[at]);
         if verdict.granted.meets(cell) {
