@@ -38,7 +38,7 @@
 //! }
 //!
 //! let protocols = Protocols::default().with::<Hop>();
-//! assert_eq!(protocols.names().collect::<Vec<_>>(), ["vote", "claim", "aloha", "hop"]);
+//! assert_eq!(protocols.names().collect::<Vec<_>>(), ["vote", "claim", "aloha", "csma", "fixed", "hop"]);
 //! ```
 
 use crate::chance::Stream;

@@ -109,7 +109,9 @@ fn the_dashboard_shows_it() {
 #[test]
 fn its_name_and_its_options_are_in_the_help_and_in_refusals() {
     let folder = tempdir().unwrap();
-    assert!(run(folder.path(), "sim --help", 0)[0].contains("vote, claim, aloha, nama"));
+    assert!(
+        run(folder.path(), "sim --help", 0)[0].contains("vote, claim, aloha, csma, fixed, nama")
+    );
     for (options, cause) in [
         ("--protocol nana", "did you mean `nama`?"),
         ("--protocol nama --set protocol.options.bit=3", "did you mean `bits`?"),

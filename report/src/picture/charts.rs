@@ -101,11 +101,10 @@ fn plot(
     let (first, last) = (first.first(), last.last);
     let peak = intervals.iter().map(measure.of).fold(0.0, f64::max);
     let x = |cycles: u32| WIDTH * f64::from(cycles) / f64::from(last - first + 1);
-    let mut line = String::new();
+    let y = |interval| 100.0 - 97.0 * (measure.of)(interval) / peak.max(measure.floor);
+    let (mut line, start) = (String::new(), y(&intervals[0]));
     for interval in intervals {
-        let y = 100.0 - 97.0 * (measure.of)(interval) / peak.max(measure.floor);
-        let (start, end) = (x(interval.first() - first), x(interval.last + 1 - first));
-        put!(line, " {start:.1} {y:.1} {end:.1} {y:.1}");
+        put!(line, "V{:.1}H{:.1}", y(interval), x(interval.last + 1 - first));
     }
     let mut marks = String::new();
     for cycle in history.changes.iter().filter(|cycle| (first..=last).contains(cycle)) {
@@ -116,7 +115,7 @@ fn plot(
         "<div class=\"{span}\"><small>peak {}</small><svg xmlns=\"http://www.w3.org/2000/svg\" \
          viewBox=\"0 0 {WIDTH} 100\" preserveAspectRatio=\"none\" role=\"img\" aria-label=\"{} by cycle\">\
          <path class=\"area\" d=\"M0 100{line}V100z\"/><path class=\"changes\" d=\"{marks}\"/>\
-         <path class=\"line\" d=\"M{line}\"/></svg>\
+         <path class=\"line\" d=\"M0 {start:.1}{line}\"/></svg>\
          <div class=\"axis\"><i>cycle {}</i><i>{}</i></div></div>",
         (measure.text)(peak),
         measure.title.trim_end_matches(", last cycle"),

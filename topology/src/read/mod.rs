@@ -1,11 +1,11 @@
 //! Reads a topology file of any known format.
 //!
 //! ```
-//! use slotmesh_coordinator::topology::{Links, read};
+//! use slotmesh_topology::{Links, read};
 //!
 //! let topology = read::parse("lab.edges".as_ref(), b"a b\nb c\n", &read::Options::default())?;
 //! assert_eq!(topology.links, Links::Listed(vec![(0, 1), (1, 2)]));
-//! # Ok::<(), slotmesh_coordinator::error::InputError>(())
+//! # Ok::<(), slotmesh_topology::error::InputError>(())
 //! ```
 
 mod bonnmotion;
