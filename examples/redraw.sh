@@ -16,7 +16,9 @@ for group in "$@"; do
         echo "== $name"
         "${slotmesh[@]}" sweep "$sweep" --out "$root/target/sweeps/$name"
         for plot in "$root/target/sweeps/$name"/*.svg; do
-            cp "$plot" "$root/docs/plots/$name-$(basename "$plot")"
+            file=$name-$(basename "$plot")
+            # Only those that a page shows.
+            if grep -qF "plots/$file" "$root"/docs/*.md; then cp "$plot" "$root/docs/plots/$file"; fi
         done
     done
 done
