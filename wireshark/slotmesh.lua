@@ -1,4 +1,4 @@
--- A Wireshark dissector for slotmesh's datagrams, wire version 3.
+-- A Wireshark dissector for slotmesh's datagrams, wire version 4.
 --
 --     tshark -X lua_script:slotmesh.lua -r run.pcapng -V
 --
@@ -6,7 +6,7 @@
 
 local slotmesh = Proto("slotmesh", "slotmesh")
 
-local MAGIC, VERSION, HEADER, TAG = "SMSH", 3, 28, 16
+local MAGIC, VERSION, HEADER, TAG = "SMSH", 4, 28, 16
 local KINDS = {
     [0] = "Beacon", "Digest", "Probe", "Knock", "Offer", "Refusal", "Hello", "Standby", "Seat",
     "Ready", "Heartbeat", "Tick", "Nudge", "Report", "Waiting", "Tap", "Stop", "Goodbye",

@@ -1,10 +1,11 @@
 //! Slotted ALOHA: send in each slot with a fixed probability, on a random channel.
 
 use crate::chance::Stream;
+use crate::holding::Holding;
 use crate::policy::{NoOptions, Policy, Start};
 use crate::settings::Settings;
 use crate::slot::Resolution;
-use crate::state::{Holding, State};
+use crate::state::State;
 use crate::view::View;
 
 /// With 64 slots, one cycle already gives a fair estimate of throughput.

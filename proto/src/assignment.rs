@@ -1,11 +1,12 @@
 //! What the coordinator tells a station of its place in the network.
 
+use crate::holding::Holding;
 use crate::ids::Cycle;
 use crate::link::{Audible, LinkModel};
 use crate::message::Receivers;
 use crate::radio::Sensed;
 use crate::slot::Resolution;
-use crate::state::{Holding, State};
+use crate::state::State;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 

@@ -1,7 +1,8 @@
 //! Extra time is dealt in cells, the 128ths of the cycle.
 
+use crate::holding::Holding;
 use crate::slot::{Resolution, Slot};
-use crate::state::{Holding, State};
+use crate::state::State;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub, SubAssign};
 

@@ -4,6 +4,7 @@
 
 use crate::assignment::{Assignment, Order};
 use crate::chance;
+use crate::data::Load;
 use crate::ids::{Cycle, StationId, Step};
 use crate::link::{Audible, Transmission};
 use crate::liveness::Liveness;
@@ -100,6 +101,11 @@ impl EmulatedStation {
             || assignment.mask.iter().any(|audible| audible.loss.get() > 0.0);
         self.prompt = assignment.link.is_prompt();
         (self.assignment, self.reassigned) = (assignment, true);
+    }
+
+    /// Call it between cycles, with what the station's data plane made of the last.
+    pub fn set_load(&mut self, load: &Load) {
+        self.station.set_load(load);
     }
 
     /// Opens `cycle`. Gives the beacon to send, unless the protocol sends none.

@@ -1,8 +1,9 @@
 //! Stations whose slots are given: those of a user's own schedule, or none at all.
 
 use crate::chance::Stream;
+use crate::holding::Holding;
 use crate::policy::{NoOptions, Policy, Start};
-use crate::state::{Holding, State};
+use crate::state::State;
 use crate::view::View;
 
 /// Keeps the slots of its [`Assignment`](crate::Assignment).

@@ -42,10 +42,11 @@
 //! ```
 
 use crate::chance::Stream;
+use crate::holding::Holding;
 use crate::ids::StationId;
 use crate::note::Note;
 use crate::settings::Settings;
-use crate::state::{Holding, State};
+use crate::state::State;
 use crate::view::View;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};

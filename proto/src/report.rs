@@ -1,7 +1,7 @@
 //! What a station tells the coordinator after each cycle.
 
+use crate::holding::Holding;
 use crate::ids::Cycle;
-use crate::state::Holding;
 use serde::{Deserialize, Serialize};
 
 /// What a station did in one cycle.

@@ -19,6 +19,7 @@ mod radio;
 #[doc(hidden)]
 pub mod result_file;
 mod schedule;
+mod schedule_file;
 #[doc(hidden)]
 pub mod source;
 
@@ -27,9 +28,9 @@ pub use event::{Arrival, Change, Event, FlowName, Position, Targets};
 pub use network::Network;
 pub use period::Period;
 pub use radio::{Dbm, PathLossModel, PathLossTable, Preset, Radio};
-pub use schedule::Slots;
 #[doc(hidden)]
 pub use schedule::is_too_short;
+pub use schedule::{Slots, Unicast};
 
 use serde::{Deserialize, Serialize};
 use slotmesh_proto::{Count, LinkModel, Probability, Protocols, Real, Settings};
@@ -77,6 +78,9 @@ pub struct Scenario {
     pub flows: Vec<Flow>,
     /// Each station's slots, for the protocol `fixed`.
     pub schedule: Option<BTreeMap<Name, Slots>>,
+    /// The slots that some of those stations have besides, for their next hops alone.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub unicast: BTreeMap<Name, Unicast<Slots>>,
     /// What happens to control messages and frames.
     pub link: LinkModel,
     /// Random waypoints, if stations are to move so.
@@ -136,6 +140,7 @@ impl Default for Scenario {
             data: None,
             flows: Vec::new(),
             schedule: None,
+            unicast: BTreeMap::new(),
             link: LinkModel::default(),
             motion: None,
             events: Vec::new(),
@@ -191,7 +196,8 @@ impl Scenario {
         protocols: &Protocols,
     ) -> Result<Self, InputError> {
         let source = Source { path: path.map(Path::to_owned), text };
-        let scenario = source.parse()?.with_protocols(protocols);
+        let mut scenario = source.parse()?.with_protocols(protocols);
+        scenario.protocol.adaptive &= !source.predates_adaptive();
         scenario.check_protocol().map_err(|it| source.locate(&["protocol", "name"], it.cause))?;
         Ok(Self { source: Some(Arc::new(source)), ..scenario })
     }

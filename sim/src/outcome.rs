@@ -2,10 +2,11 @@
 
 use crate::analysis::aloha::Aloha;
 use crate::error::InputError;
-use crate::judge::{Collision, Reception};
+use crate::judge::{Cause, Collision, Judge, Reception};
 use crate::packets::{DataOutcome, FlowOutcome, StationData};
 use crate::radio::Budget;
 use crate::record::Recovery;
+use crate::scenario::Unicast;
 use serde::{Deserialize, Serialize};
 use slotmesh_proto::wire::Counters;
 use slotmesh_proto::{Bounds, Holding, Protocol};
@@ -119,8 +120,11 @@ pub struct StationOutcome {
     /// Stations that it hears but that do not hear it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub overhears: Vec<Name>,
-    /// The guaranteed one comes first.
+    /// Those for all its receivers. The guaranteed one comes first.
     pub slots: Holding,
+    /// Those that it has besides, for its next hops alone.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unicast: Option<Box<Unicast>>,
     /// Where it is, if that is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub position: Option<Point>,
@@ -226,6 +230,45 @@ pub enum FaultKind {
     Unresponsive,
     /// A process took it up again.
     Rejoined,
+}
+
+impl StationOutcome {
+    /// All that the judge knows of `station`, which has `delivered` so much.
+    pub(crate) fn judged(judge: &Judge, station: u32, delivered: f64, bounds: Bounds) -> Self {
+        let (graph, holding) = (judge.graph(), &judge.holdings()[station as usize]);
+        let (peers, name) = (graph.peers(station), |&station: &u32| graph.name(station).clone());
+        let one_way = graph.hears(station).iter().filter(|at| peers.binary_search(at).is_err());
+        let (slots, unicast) = match holding.split() {
+            (_, []) => (holding.clone(), None),
+            (common, unicast) => {
+                let known =
+                    holding.next_hops().iter().filter(|it| it.index() < graph.names().len());
+                let to = known.map(|it| name(&it.0)).collect();
+                let [common, unicast] =
+                    [common, unicast].map(|it| Holding::new(it).unwrap_or_default());
+                (common, Some(Box::new(Unicast::new(to, unicast))))
+            }
+        };
+        Self {
+            id: name(&station),
+            peers: peers.iter().map(name).collect(),
+            receivers: graph.receivers(station).iter().map(name).collect(),
+            overhears: one_way.map(name).collect(),
+            slots,
+            unicast,
+            position: graph.position(station),
+            bounds,
+            share: holding.share(),
+            delivered,
+            received: judge.received(station),
+            half_duplex: judge.collides_by(station, Cause::HalfDuplex),
+            hidden_terminal: judge.collides_by(station, Cause::HiddenTerminal),
+            unknown: false,
+            paper_bits: 0,
+            wire_bytes: 0,
+            data: None,
+        }
+    }
 }
 
 impl Outcome {

@@ -2,12 +2,10 @@
 
 use crate::analysis::bounds;
 use crate::analysis::schedule::{Method, Schedule};
-use crate::judge::Cause;
 use crate::outcome::{FORMAT, StationOutcome};
 use crate::radio::Budget;
 use serde::Serialize;
 use slotmesh_topology::Space;
-use slotmesh_topology::name::Name;
 use std::io::{self, Write};
 
 #[derive(Serialize)]
@@ -44,29 +42,8 @@ impl Schedule {
     pub fn write_json(&self, seed: u64, out: &mut dyn Write) -> io::Result<()> {
         let (judge, graph) = (&self.judge, self.judge.graph());
         let (bounds, delivered) = (bounds::resolutions(graph, self.channels), judge.delivered());
-        let name = |&station: &u32| -> Name { graph.name(station).clone() };
         let station = |at: u32| {
-            let (slots, peers) = (judge.holdings()[at as usize].clone(), graph.peers(at));
-            let one_way =
-                graph.hears(at).iter().filter(|other| peers.binary_search(other).is_err());
-            StationOutcome {
-                id: name(&at),
-                peers: peers.iter().map(name).collect(),
-                receivers: graph.receivers(at).iter().map(name).collect(),
-                overhears: one_way.map(name).collect(),
-                share: slots.share(),
-                slots,
-                position: graph.position(at),
-                bounds: bounds[at as usize],
-                delivered: delivered[at as usize],
-                received: judge.received(at),
-                half_duplex: judge.collides_by(at, Cause::HalfDuplex),
-                hidden_terminal: judge.collides_by(at, Cause::HiddenTerminal),
-                unknown: false,
-                paper_bits: 0,
-                wire_bytes: 0,
-                data: None,
-            }
+            StationOutcome::judged(judge, at, delivered[at as usize], bounds[at as usize])
         };
         let cliques = self.cliques.as_ref();
         let planned = Planned {

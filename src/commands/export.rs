@@ -114,6 +114,13 @@ impl Args {
             }
         }
         out.flush()?;
+        let with_unicast = outcome.stations.iter().filter(|it| it.unicast.is_some()).count();
+        if with_unicast > 0 {
+            tracing::warn!(
+                "the unicast slots of {with_unicast} of the stations are left out, since they are \
+                 clear only at next hops; the result has them, and --schedule takes them from there"
+            );
+        }
         if outcome.colliding > 0 {
             tracing::warn!("{} stations collide in this schedule", outcome.colliding);
         }

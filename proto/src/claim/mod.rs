@@ -7,10 +7,11 @@ mod graph;
 mod sensing;
 
 use crate::chance::Stream;
+use crate::holding::Holding;
 use crate::note::Note;
 use crate::policy::{NoOptions, Policy, Start};
 use crate::settings::Settings;
-use crate::state::{Holding, State};
+use crate::state::State;
 use crate::view::View;
 use graph::GraphClaim;
 use sensing::SensingClaim;

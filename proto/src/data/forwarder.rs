@@ -6,6 +6,7 @@
 use super::arrivals::Generator;
 use super::config::{DataConfig, Source};
 use super::frame::{DataPacket, DropCause, Frame, Time};
+use super::load::Meter;
 use super::propagation::Crossing;
 use super::queue::{Next, Queue, Queued};
 use super::report::{self, DataReport, Delivery, PacketEvent, PacketEventKind};
@@ -28,6 +29,7 @@ pub struct Forwarder {
     made: u64,
     serial: u64,
     pub(super) report: DataReport,
+    pub(super) meter: Meter,
 }
 
 impl Forwarder {
@@ -44,6 +46,7 @@ impl Forwarder {
             // A station that comes back draws afresh.
             serial: u64::from(joined.0) << 32,
             report: DataReport::default(),
+            meter: Meter::default(),
         }
     }
 
@@ -56,6 +59,7 @@ impl Forwarder {
     pub fn begin(&mut self, cycle: Cycle, config: &Arc<DataConfig>) {
         self.cycle = cycle;
         self.report.clear();
+        self.meter.begin(cycle, &config.parameters);
         self.queue.begin(config.parameters.cycle);
         self.generator.begin(self.id, cycle, config);
         if !Arc::ptr_eq(&self.config, config) {
@@ -124,9 +128,10 @@ impl Forwarder {
         (queued.failures, queued.sent) = (queued.failures + 1, 0);
         if self.reroute(&mut queued, time) {
             self.report.retries += 1;
+            self.meter.count_arrival(&queued, time);
             // A packet that is half sent is not interrupted.
-            let begun = self.peek().is_some_and(|head| head.sent > 0);
-            self.queue.waiting.insert(begun.into(), queued);
+            let begun = self.queue.waiting.iter().take_while(|it| it.sent > 0).count();
+            self.queue.waiting.insert(begun, queued);
         }
     }
 
@@ -175,7 +180,10 @@ impl Forwarder {
     /// Ends the cycle. `taken` is a packet that is out of the queue, and has its place still.
     pub fn finish(&mut self, taken: Option<&Queued>) {
         self.advance(u64::MAX);
-        let queued = self.queue.waiting.iter().chain(taken).map(|it| (it.packet.flow, it.copies()));
+        let queued = self.queue.waiting.iter().chain(taken).map(|it| {
+            self.meter.count_waiting(it);
+            (it.packet.flow, it.copies())
+        });
         for (flow, copies) in queued.chain(self.inbound.values().map(|packet| (packet.flow, 1))) {
             report::count(&mut self.report.held, flow, copies);
         }
@@ -237,12 +245,14 @@ impl Forwarder {
             Some(to) => self.config.route(to).map(Next::Hop),
             None => Some(Next::Receivers(self.config.receivers.clone())),
         };
-        match next {
-            None => self.discard(&packet, copies, DropCause::NoRoute, time),
-            Some(_) if self.queue.length >= self.config.parameters.queue => {
-                self.discard(&packet, copies, DropCause::Queue, time);
-            }
-            Some(next) => self.queue.push(Queued::new(packet, next), time),
+        let Some(next) = next else {
+            return self.discard(&packet, copies, DropCause::NoRoute, time);
+        };
+        let queued = Queued::new(packet, next);
+        self.meter.count_arrival(&queued, time);
+        match self.queue.length < self.config.parameters.queue {
+            true => self.queue.push(queued, time),
+            false => self.discard(&packet, copies, DropCause::Queue, time),
         }
     }
 

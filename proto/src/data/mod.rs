@@ -11,6 +11,7 @@ mod config;
 mod exchange;
 mod forwarder;
 mod frame;
+mod load;
 mod plane;
 mod propagation;
 mod queue;
@@ -25,6 +26,7 @@ pub use config::{
 pub use exchange::{DataMessage, Exchange};
 pub use forwarder::Forwarder;
 pub use frame::{Ack, Addressee, DataPacket, DropCause, Frame, Time};
+pub use load::{Backlog, Load};
 pub use plane::DataPlane;
 pub use queue::Queued;
 pub use report::{DataReport, Delivery, PacketEvent, PacketEventKind};

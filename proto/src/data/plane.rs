@@ -3,12 +3,14 @@
 use super::config::DataConfig;
 use super::forwarder::Forwarder;
 use super::frame::{Ack, DropCause, Frame};
+use super::load::Load;
 use super::queue::Queued;
 use super::receiver::Receiver;
 use super::report::DataReport;
 use super::windows::{Window, windows};
+use crate::holding::Holding;
 use crate::ids::{Cycle, StationId};
-use crate::state::{Channel, Holding};
+use crate::state::Channel;
 use std::sync::Arc;
 
 /// A packet whose last frame has gone out.
@@ -97,7 +99,7 @@ impl DataPlane {
     /// Adds the frames of the next window to `frames`. A station that
     /// [relays](DataConfig::relays) must have heard all that start before the window does.
     pub fn send(&mut self, frames: &mut Vec<Frame>) {
-        let Some(&Window { start, end, channel }) = self.windows().first() else { return };
+        let Some(&Window { start, end, channel, unicast }) = self.windows().first() else { return };
         self.filled += 1;
         let (forwarder, mut time) = (&mut self.forwarder, start);
         if forwarder.config.relays {
@@ -110,7 +112,11 @@ impl DataPlane {
             if room == 0 {
                 break;
             }
-            let Some(mut queued) = forwarder.take() else {
+            let next = match unicast {
+                true => forwarder.queue.take_for(self.holding.0.next_hops()),
+                false => forwarder.take(),
+            };
+            let Some(mut queued) = next else {
                 time = forwarder.next_arrival().unwrap_or(end);
                 continue;
             };
@@ -168,6 +174,11 @@ impl DataPlane {
     /// Of the cycle last finished.
     pub fn report(&self) -> &DataReport {
         self.forwarder.report()
+    }
+
+    /// Of the same cycle, for the station's [protocol](crate::EmulatedStation::set_load).
+    pub fn load(&self) -> &Load {
+        &self.forwarder.meter.load
     }
 
     /// Takes that report out, and leaves one whose room the next cycle can use.

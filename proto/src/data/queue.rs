@@ -1,4 +1,4 @@
-//! A station's one queue: first in, first out.
+//! A station's one queue: first in, first out, among the packets that a window can take.
 
 use super::config::DataConfig;
 use super::frame::{Addressee, DataPacket};
@@ -113,6 +113,12 @@ impl Queue {
         self.length += 1;
         self.longest = self.longest.max(self.length);
         self.area += u128::from(self.end.saturating_sub(time));
+    }
+
+    /// Takes out the first packet for one of `next_hops`.
+    pub fn take_for(&mut self, next_hops: &[StationId]) -> Option<Queued> {
+        let fits = |it: &Queued| matches!(it.next, Next::Hop(hop) if next_hops.contains(&hop));
+        self.waiting.remove(self.waiting.iter().position(fits)?)
     }
 
     /// Frees the place of a packet that has been taken out.

@@ -25,8 +25,9 @@ pub(super) struct Receiver {
     air: Vec<Signal>,
     /// The places in `air` of the signals that are on at one time. It is kept for its room.
     active: Vec<usize>,
-    /// Each sender of a packet that lacks pieces, and what has gone wrong with it so far.
-    partial: Vec<(StationId, Option<DropCause>)>,
+    /// Each sender of a packet that lacks pieces, whether that is a broadcast, and what has gone
+    /// wrong with it so far. A unicast can overtake a broadcast that is half sent.
+    partial: Vec<(StationId, bool, Option<DropCause>)>,
     pub acks: Vec<Ack>,
 }
 
@@ -45,7 +46,7 @@ impl Receiver {
     pub fn begin(&mut self, config: &DataConfig) {
         self.air.clear();
         self.acks.clear();
-        self.partial.retain(|&(sender, _)| config.link_from(sender).is_some());
+        self.partial.retain(|&(sender, ..)| config.link_from(sender).is_some());
     }
 
     /// A frame of `from`, which may be this station itself.
@@ -125,11 +126,12 @@ impl Receiver {
             forwarder.count_airtime(frame);
         }
 
-        let begun = self.partial.iter().position(|&(sender, _)| sender == from);
-        let earlier = begun.map_or(Some(DropCause::Loss), |at| self.partial.swap_remove(at).1);
+        let broadcast = frame.packet.to.is_none();
+        let begun = self.partial.iter().position(|it| (it.0, it.1) == (from, broadcast));
+        let earlier = begun.map_or(Some(DropCause::Loss), |at| self.partial.swap_remove(at).2);
         let failure = earlier.filter(|_| !frame.first).or(own);
         if !frame.last {
-            return self.partial.push((from, failure));
+            return self.partial.push((from, broadcast, failure));
         }
         match failure {
             None => forwarder.accept(from, frame, frame.end),

@@ -45,6 +45,9 @@ pub struct Settings {
     /// Whether stations know one-way links for what they are, and pass on word of them. Without it,
     /// they do so unless `memory` is a number, as it is in scenarios that never had this key.
     pub one_way: Option<bool>,
+    /// Whether `claim` follows demand and motion. A scenario that was saved before there was this key
+    /// has it off.
+    pub adaptive: bool,
     /// How a voting station comes by its resolution.
     pub resolution: ResolutionRule,
     /// Added to every state's votes when they are split.
@@ -97,6 +100,7 @@ impl Default for Settings {
             one_tuner: false,
             memory: memory::auto(),
             one_way: None,
+            adaptive: true,
             resolution: ResolutionRule::default(),
             epsilon: Real::clamped(0.01),
             strength: Real::clamped(1.0),

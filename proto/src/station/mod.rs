@@ -5,13 +5,15 @@ mod one_way;
 
 use crate::assignment::Assignment;
 use crate::chance::{Purpose, Stream};
+use crate::data::Load;
+use crate::holding::Holding;
 use crate::ids::{Cycle, StationId};
 use crate::message::{Beacon, Digest, Entry, Receivers};
 use crate::policy::{AnyPolicy, Factory, Start};
 use crate::radio::Sensed;
 use crate::settings::Settings;
 use crate::slot::{Resolution, Slot};
-use crate::state::{Holding, State};
+use crate::state::State;
 use crate::view::{Bounds, Neighbourhood, Peer, View};
 use memory::Memory;
 use std::sync::Arc;
@@ -30,6 +32,7 @@ pub struct Station {
     receivers: Receivers,
     given: Option<Resolution>,
     sensed: Option<Arc<Sensed>>,
+    load: Option<Box<Load>>,
     memory: Memory,
     neighbourhood: Neighbourhood,
     policy: Box<dyn AnyPolicy>,
@@ -73,6 +76,7 @@ impl Station {
             receivers: Receivers::All,
             given: None,
             sensed,
+            load: None,
             memory: Memory::new(),
             neighbourhood: Neighbourhood::default(),
             beacon: Arc::default(),
@@ -123,6 +127,11 @@ impl Station {
         }
     }
 
+    /// What came to its queue in the cycle that it last opened. It counts in the next cycle alone.
+    pub fn set_load(&mut self, load: &Load) {
+        self.load.get_or_insert_default().as_mut().clone_from(load);
+    }
+
     /// Moves to `state`, on the last channel if the network has too few for it.
     pub fn place(&mut self, mut state: State) {
         state.channel.0 = state.channel.0.min((self.settings.channels.get() - 1) as u8);
@@ -141,6 +150,7 @@ impl Station {
     /// Step 1: opens `cycle`, and says what to send.
     pub fn beacon(&mut self, cycle: Cycle) -> &Arc<Beacon> {
         self.cycle = cycle;
+        self.load.take_if(|load| load.cycle.next() != cycle);
         if !self.settings.memory.is_auto() {
             self.memory.forget(cycle, self.settings.memory.get());
         }
@@ -201,6 +211,7 @@ impl Station {
             receivers: &self.receivers,
             given: self.given,
             sensed: self.sensed.as_deref(),
+            load: self.load.as_deref(),
             changed: std::mem::take(&mut self.memory.news.anything),
             peers: self.memory.peers(),
             beacon: &self.beacon,
@@ -235,6 +246,7 @@ impl Station {
             receivers: &self.receivers,
             given: self.given,
             sensed: self.sensed.as_deref(),
+            load: self.load.as_deref(),
             peers: self.memory.peers(),
             beacon: &self.beacon,
             digest: &self.digest,

@@ -7,6 +7,7 @@ pub(crate) use groups::Voter;
 pub use peer::Peer;
 
 use crate::chance;
+use crate::data::Load;
 use crate::ids::{Cycle, StationId};
 use crate::message::{Beacon, Digest, Entry, Notice, Receivers};
 use crate::radio::Sensed;
@@ -50,6 +51,8 @@ pub struct View<'a> {
     pub given: Option<Resolution>,
     /// What its radio measured in the last cycle, if the protocol senses and the radio is physical.
     pub sensed: Option<&'a Sensed>,
+    /// What came to its own queue in the last cycle, if packets were under way in the network.
+    pub load: Option<&'a Load>,
     /// Those that it remembers, by id.
     pub peers: &'a [Peer],
     /// The latest that the station itself has sent.

@@ -3,10 +3,11 @@
 mod ballot;
 
 use crate::chance::Stream;
+use crate::holding::Holding;
 use crate::policy::{NoOptions, Policy, Start};
 use crate::settings::{ResolutionRule, Settings};
 use crate::slot::{Resolution, Slot};
-use crate::state::{Holding, State};
+use crate::state::State;
 use crate::view::{Bounds, View};
 use ballot::Ballot;
 

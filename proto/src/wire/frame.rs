@@ -12,7 +12,7 @@ const MAGIC: [u8; 4] = *b"SMSH";
 /// The kind of a knock.
 const KNOCK: u8 = 3;
 /// The wire version that this release speaks.
-pub const VERSION: u8 = 3;
+pub const VERSION: u8 = 4;
 /// Fits every path that carries IPv6, tunnels included.
 pub const MAX_DATAGRAM: usize = 1_200;
 const HEADER: usize = 28;

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 /// A whole datagram under the public key, written without the crate's help.
 pub fn framed(kind_and_body: &[u8]) -> Vec<u8> {
-    let mut datagram = b"SMSH\x03\x01\x02\x03\x04\x05\x06\x07\x08".to_vec();
+    let mut datagram = b"SMSH\x04\x01\x02\x03\x04\x05\x06\x07\x08".to_vec();
     datagram.extend([0, 0, 0, 9, 0, 0, 0, 10, 0, 0, 0, 11, 0, 1]);
     datagram.extend(kind_and_body);
     let tag = blake3::keyed_hash(&[0; 32], &datagram);

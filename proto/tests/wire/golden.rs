@@ -1,4 +1,4 @@
-//! The bytes of every kind of packet in wire version 3. If one changes, the version must too.
+//! The bytes of every kind of packet in wire version 4. If one changes, the version must too.
 
 use crate::ENVELOPE;
 use crate::exercise::framed;

@@ -42,7 +42,7 @@ fn each_refusal_has_its_reason() {
         &[0, 1, 0, 0, 0, 0, 0],                                // a slot without its leading 1
         &[0, 1, 0, 252, 0, 0, 2, 0, 0, 0, 0],                  // a slot of 17 bits
         &[16, 1, 253, 255, 255, 255, 255, 255, 255, 255, 127], // a text of 8 EiB
-        &[13, 0, 0, 2, 0, 2, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], // slots that overlap
+        &[13, 0, 0, 2, 0, 2, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], // slots that overlap
     ];
     for body in impossible {
         assert!(matches!(open(&framed(body)), Err(Reject::Shape(_))), "{body:?}");

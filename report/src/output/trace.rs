@@ -4,6 +4,7 @@ use super::staging::Staging;
 use super::table::Table;
 use super::text_cell;
 use super::{names, packets};
+use slotmesh_proto::State;
 use slotmesh_sim::error::Error;
 use slotmesh_sim::session::RunState;
 use std::io;
@@ -14,7 +15,7 @@ const COLLISIONS: (&str, &str) = (names::COLLISIONS, "cycle,sender,spoiler,recei
 const STATES: (&str, &str) = (
     names::STATES,
     "cycle,station,channel,resolution,slot,extra_slots,share,delivered,received,half_duplex,\
-     hidden_terminal,unknown,paper_bits,wire_bytes",
+     hidden_terminal,unknown,paper_bits,wire_bytes,unicast_slots",
 );
 
 #[derive(Debug)]
@@ -49,14 +50,14 @@ impl Trace {
         for it in run_state.stations() {
             let first = it.slots.guaranteed();
             let (channel, slot) = (first.map(|state| state.channel), first.map(|state| state.slot));
-            let extra = it.slots.iter().skip(1).map(|s| format!("{}:{}", s.channel.0, s.slot));
             self.states.push(&(
                 (cycle, text_cell(it.id.as_str())),
                 (channel, slot.map(|slot| slot.resolution()), slot),
-                extra.collect::<Vec<_>>().join(" "),
+                listed(it.slots.iter().skip(1)),
                 (it.share, it.delivered, it.received),
                 [it.half_duplex, it.hidden_terminal, it.unknown].map(u8::from),
                 (it.paper_bits, it.wire_bytes),
+                listed(it.unicast.iter().flat_map(|unicast| unicast.slots.iter())),
             ))?;
         }
         packets::rows(run_state).iter().try_for_each(|row| self.packets.push(row))
@@ -67,4 +68,8 @@ impl Trace {
         self.packets.stage(staging)?;
         self.states.stage(staging)
     }
+}
+
+fn listed<'a>(states: impl Iterator<Item = &'a State>) -> String {
+    states.map(|it| format!("{}:{}", it.channel.0, it.slot)).collect::<Vec<_>>().join(" ")
 }

@@ -2,6 +2,7 @@
 
 use super::Baseline;
 use serde_json::{Value, json};
+use slotmesh_proto::Protocol;
 use slotmesh_sim::engine::Sim;
 use slotmesh_sim::error::Error;
 use slotmesh_sim::graph::Graph;
@@ -112,6 +113,12 @@ fn figures(mut outcome: Outcome, last: &CycleRecord) -> Vec<(String, Value)> {
     flatten("", json!(outcome), &mut cells);
     flatten("", derived, &mut cells);
     cells.retain(|(name, _)| name != "format");
+    if outcome.protocol == Protocol::Csma {
+        // It has no slots to measure.
+        let of_slots =
+            |(name, _): &&mut (String, _)| matches!(&**name, "throughput" | "mean_throughput");
+        cells.iter_mut().filter(of_slots).for_each(|(_, value)| *value = Value::Null);
+    }
     let rank = |name: &str| LEADING.iter().position(|&first| first == name).unwrap_or(usize::MAX);
     cells.sort_by(|(a, _), (b, _)| (rank(a), a).cmp(&(rank(b), b)));
     cells

@@ -10,7 +10,7 @@ use crate::error::{InputError, suggestion};
 use crate::graph::Graph;
 use crate::judge::Judge;
 use crate::plan::Plan;
-use slotmesh_proto::{Holding, Protocol};
+use slotmesh_proto::{Holding, Protocol, StationId};
 use slotmesh_topology::name::Name;
 use stated::Station;
 use std::collections::HashMap;
@@ -78,7 +78,7 @@ impl Audit<'_> {
         if traffic == Traffic::OfResult {
             self.adopt_receivers(&numbers)?;
         }
-        self.holdings(channels)
+        self.holdings(channels, &numbers)
     }
 
     fn match_stations(&mut self, numbers: &HashMap<&Name, u32>) -> Result<(), String> {
@@ -143,14 +143,29 @@ impl Audit<'_> {
         Ok(())
     }
 
-    fn holdings(&self, channels: u32) -> Result<Vec<Holding>, String> {
+    fn holdings(
+        &self,
+        channels: u32,
+        numbers: &HashMap<&Name, u32>,
+    ) -> Result<Vec<Holding>, String> {
         // Under ALOHA, or a protocol from elsewhere, a station may well sit a cycle out.
         let owed = matches!(self.result.protocol, None | Some(Protocol::Vote | Protocol::Claim));
         let idle = |at, station: &Station| owed && self.graph.sends(at) && station.slots.is_empty();
         if let Some(names) = self.named(idle) {
             return Err(format!("no slot for {names}; every station with receivers needs one"));
         }
-        for (_, Station { id, slots, .. }) in self.listed() {
+        let mut holdings = vec![Holding::default(); self.stations.len()];
+        for (at, Station { id, slots, unicast, .. }) in self.listed() {
+            let mut slots = slots.clone();
+            if let Some(unicast) = unicast {
+                let number = |hop| match numbers.get(hop) {
+                    Some(&number) => Ok(StationId(number)),
+                    None => Err(format!("the network has no next hop `{hop}`; {SAME_NETWORK}")),
+                };
+                let next_hops = unicast.to.iter().map(number).collect::<Result<Vec<_>, _>>()?;
+                slots = Holding::with_unicast(&slots, &unicast.slots, &next_hops)
+                    .map_err(|overlap| format!("station `{id}`: {overlap}"))?;
+            }
             if let Some(state) = slots.iter().find(|state| u32::from(state.channel.0) >= channels) {
                 let (channel, last) = (state.channel.0, channels - 1);
                 return Err(format!(
@@ -158,9 +173,9 @@ impl Audit<'_> {
                      if there are more, give --channels K"
                 ));
             }
+            holdings[at as usize] = slots;
         }
-        let slots = |station: &Option<&Station>| station.map(|it| it.slots.clone());
-        Ok(self.stations.iter().map(|station| slots(station).unwrap_or_default()).collect())
+        Ok(holdings)
     }
 
     fn listed(&self) -> impl Iterator<Item = (u32, &Station)> {

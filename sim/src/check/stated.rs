@@ -4,7 +4,7 @@
 use crate::error::InputError;
 use crate::outcome;
 use crate::radio::Budget;
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, Unicast};
 use serde::Deserialize;
 use slotmesh_proto::{Count, Holding, Protocol};
 use slotmesh_topology::name::Name;
@@ -33,6 +33,7 @@ pub(super) struct Station {
     pub receivers: Option<Vec<Name>>,
     #[serde(default)]
     pub slots: Holding,
+    pub unicast: Option<Unicast>,
     #[serde(default)]
     pub unknown: bool,
 }

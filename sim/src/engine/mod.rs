@@ -4,6 +4,7 @@ mod capture;
 mod csma;
 mod sim;
 mod slotted;
+mod turns;
 
 pub use sim::Sim;
 #[doc(hidden)]

@@ -142,7 +142,7 @@ impl Engine for Sim {
         };
         match world.settings().name {
             Protocol::Csma => self.contention.carry(request, reports, tap),
-            _ => self.slotted.carry(request, &self.stations, reports, tap),
+            _ => self.slotted.carry(request, &mut self.stations, reports, tap),
         }
         Ok(CycleOutcome::Done)
     }

@@ -12,7 +12,7 @@ pub use findings::{Cause, Collision, Interferer, Reception};
 use crate::graph::Graph;
 use activity::Activity;
 use reception::{Receiver, Verdict};
-use slotmesh_proto::{Holding, Slot, State};
+use slotmesh_proto::{Holding, Slot, State, StationId};
 use slotmesh_topology::parallel;
 use std::sync::Arc;
 
@@ -154,15 +154,17 @@ impl Judge {
 
     /// For each station: the part of the cycle in which it is received, summed over its receivers.
     pub fn delivered(&self) -> Vec<f64> {
-        if self.graph.medium().is_some() && self.colliding > 0 {
+        let unicast = || self.holdings.iter().any(|holding| !holding.next_hops().is_empty());
+        if self.graph.medium().is_some() && (self.colliding > 0 || unicast()) {
             let mut delivered = vec![0.0; self.holdings.len()];
             self.received_by_link().for_each(|(sender, share)| delivered[sender as usize] += share);
             return delivered;
         }
         parallel::map_with(self.holdings.len(), Receiver::default, |rule, station| {
             let receivers = self.graph.receivers(station as u32);
-            if self.collision_counts[station] == [0; 2] {
-                return self.holdings[station].share() * receivers.len() as f64;
+            let holding = &self.holdings[station];
+            if self.collision_counts[station] == [0; 2] && holding.next_hops().is_empty() {
+                return holding.share() * receivers.len() as f64;
             }
             let mut units = 0;
             for &receiver in receivers {
@@ -189,22 +191,23 @@ impl Judge {
 
     fn graph_collisions_at(&self, receiver: u32) -> impl Iterator<Item = Collision> {
         let parties = &self.verdicts[receiver as usize].parties;
-        let wanted = move |station| self.graph.sends_to(station, receiver);
+        let wanted = move |station: u32| match self.graph.sends_to(station, receiver) {
+            true => self.holdings[station as usize].to(StationId(receiver)),
+            false => &[],
+        };
         let one_tuner = self.graph.has_one_tuner();
-        let senders = parties.iter().filter(move |&&(station, _)| wanted(station));
-        senders.flat_map(move |&(sender, cause)| {
+        parties.iter().flat_map(move |&(sender, cause)| {
             let spoils = move |spoiler: u32| {
-                let meet = |a: &State| {
-                    self.holdings[spoiler as usize].iter().any(|b| match cause {
-                        Cause::HiddenTerminal if !(one_tuner && wanted(spoiler)) => b.overlaps(*a),
-                        _ => b.slot.overlaps(a.slot),
-                    })
+                let (all, wanted_too) = (&self.holdings[spoiler as usize], wanted(spoiler).len());
+                let meets = |a: &State, (at, b): (usize, &State)| match cause {
+                    Cause::HalfDuplex => spoiler == receiver && b.slot.overlaps(a.slot),
+                    _ if at >= wanted_too => b.overlaps(*a),
+                    _ => {
+                        spoiler > sender
+                            && (b.overlaps(*a) || (one_tuner && b.slot.overlaps(a.slot)))
+                    }
                 };
-                let eligible = match cause {
-                    Cause::HalfDuplex => spoiler == receiver,
-                    Cause::HiddenTerminal => spoiler > sender || !wanted(spoiler),
-                };
-                eligible && self.holdings[sender as usize].iter().any(meet)
+                wanted(sender).iter().any(|a| all.iter().enumerate().any(|b| meets(a, b)))
             };
             let spoilers = parties.iter().filter(move |&&(at, why)| why == cause && spoils(at));
             spoilers.map(move |&(spoiler, _)| Collision { sender, spoiler, receiver, cause })

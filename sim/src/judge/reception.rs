@@ -1,11 +1,12 @@
 //! The reception rule at one receiver: v receives from u during an instant when v is in D(u), v is
 //! not sending on any channel, and no other station that v hears sends on u's channel. With one
-//! tuner, no other station may send to v at that instant on any channel.
+//! tuner, no other station may send to v at that instant on any channel. During a unicast slot, D(u) is
+//! only its next hops.
 
 use super::findings::Cause;
 use super::times::Times;
 use crate::graph::Graph;
-use slotmesh_proto::Holding;
+use slotmesh_proto::{Holding, StationId};
 use std::cmp::Reverse;
 use std::ops::Range;
 
@@ -100,11 +101,13 @@ impl Receiver {
         let heard = graph.hears(receiver);
         let all_wanted = !graph.is_multicast() && heard.len() == graph.peers(receiver).len();
         for &sender in heard.iter().filter(|&&sender| all_wanted || graph.sends(sender)) {
-            let wanted = all_wanted || graph.sends_to(sender, receiver);
-            self.signals.extend(holdings[sender as usize].iter().map(|state| {
+            let holding = &holdings[sender as usize];
+            let sends_here = all_wanted || graph.sends_to(sender, receiver);
+            let wanted = if sends_here { holding.to(StationId(receiver)).len() } else { 0 };
+            self.signals.extend(holding.iter().enumerate().map(|(at, state)| {
                 let (span, bits) = (state.slot.span(), state.slot.resolution().bits());
                 let order = u32::from(state.channel.0) << 24 | span.start << 8 | bits;
-                Signal { order, span, sender, wanted }
+                Signal { order, span, sender, wanted: at < wanted }
             }));
         }
         self.signals.sort_unstable_by_key(|signal| signal.order);

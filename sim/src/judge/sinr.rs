@@ -10,7 +10,7 @@ use crate::graph::Graph;
 use crate::radio::Medium;
 use slotmesh_proto::data::Power;
 use slotmesh_proto::radio::{Sensed, decibels};
-use slotmesh_proto::{Channel, Holding, Resolution, Slot, StationId};
+use slotmesh_proto::{Channel, Holding, Resolution, Slot, State, StationId};
 use std::cmp::Reverse;
 use std::ops::Range;
 
@@ -42,7 +42,7 @@ struct Link {
     drowned: bool,
     contested: bool,
     /// The most power while it sends, with its slot and the interval's group.
-    worst: Option<(f64, slotmesh_proto::State, usize)>,
+    worst: Option<(f64, State, usize)>,
 }
 
 impl<'a> Listener<'a> {
@@ -54,17 +54,20 @@ impl<'a> Listener<'a> {
         receiver: u32,
     ) -> Option<Self> {
         let medium = graph.medium()?;
-        let spans_of = |stations: &mut dyn Iterator<Item = u32>| {
-            let mut spans: Vec<_> = stations
-                .flat_map(|at| holdings[at as usize].iter().map(|it| it.slot.span()))
-                .collect();
+        let spans_of = |states: &mut dyn Iterator<Item = &State>| {
+            let mut spans: Vec<_> = states.map(|it| it.slot.span()).collect();
             spans.sort_unstable_by_key(|span| (span.start, Reverse(span.end)));
             spans
         };
         let (mut sending, mut contested, mut deaf) = <(Times, Times, Times)>::default();
-        sending.refill(spans_of(&mut graph.sends(receiver).then_some(receiver).into_iter()).iter());
+        sending.refill(
+            spans_of(&mut holdings[receiver as usize].iter().filter(|_| graph.sends(receiver)))
+                .iter(),
+        );
         if graph.has_one_tuner() {
-            contested.refill_with_overlaps(spans_of(&mut graph.senders_to(receiver)).iter());
+            let wanted = |sender: u32| holdings[sender as usize].to(StationId(receiver));
+            let spans = spans_of(&mut graph.senders_to(receiver).flat_map(wanted));
+            contested.refill_with_overlaps(spans.iter());
         }
         let mut either: Vec<_> = sending.0.iter().chain(&contested.0).collect();
         either.sort_unstable_by_key(|span| span.start);
@@ -98,7 +101,7 @@ impl<'a> Listener<'a> {
 
     fn link(&mut self, sender: u32) -> Link {
         let (signal, mut link) = (self.medium.power(sender, self.receiver), Link::default());
-        for &state in self.holdings[sender as usize].iter() {
+        for &state in self.holdings[sender as usize].to(StationId(self.receiver)) {
             for interval in self.activity.intervals_of(state) {
                 let (total, span) = (self.total(interval.group), &interval.span);
                 if link.worst.is_none_or(|(most, ..)| total > most) {

@@ -279,6 +279,12 @@ impl Entries {
             self.printed
                 .extend((u32::from(state.channel.0) << 24 | state.slot.code()).to_le_bytes());
         }
+        if let [_, ..] = holding.next_hops() {
+            let (common, next_hops) = (holding.split().0.len(), holding.next_hops());
+            let counts = [common, next_hops.len()].map(|count| count as u32).into_iter();
+            self.printed
+                .extend(counts.chain(next_hops.iter().map(|it| it.0)).flat_map(u32::to_le_bytes));
+        }
         self.changed.push((station, holding.clone()));
     }
 

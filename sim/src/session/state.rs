@@ -5,7 +5,7 @@ use super::metrics::Metrics;
 use crate::analysis::aloha;
 use crate::engine::Captured;
 use crate::error::Error;
-use crate::judge::{Cause, Judge};
+use crate::judge::Judge;
 use crate::outcome::{Ending, FORMAT, Fault, LISTED, Outcome, StationOutcome};
 use crate::packets::{DataOutcome, FlowOutcome, Left, StationData};
 use crate::record::{CycleRecord, Recovery};
@@ -192,28 +192,15 @@ impl RunState<'_> {
         let (metrics, judge, graph) = (self.metrics, self.judge(), self.judge().graph());
         let present: Vec<u32> = graph.stations().collect();
         let delivered = judge.delivered();
-        let name = |&station: &u32| graph.name(station).clone();
         parallel::map(present.len(), |place| {
             let (station, at) = (present[place], present[place] as usize);
-            let (peers, station_metrics) = (graph.peers(station), metrics.stations[at]);
-            let one_way = graph.hears(station).iter().filter(|at| peers.binary_search(at).is_err());
+            let station_metrics = metrics.stations[at];
             StationOutcome {
-                id: name(&station),
-                peers: peers.iter().map(name).collect(),
-                receivers: graph.receivers(station).iter().map(name).collect(),
-                overhears: one_way.map(name).collect(),
-                slots: judge.holdings()[at].clone(),
-                position: graph.position(station),
-                bounds: metrics.bounds[at],
-                share: judge.holdings()[at].share(),
-                delivered: delivered[at],
-                received: judge.received(station),
-                half_duplex: judge.collides_by(station, Cause::HalfDuplex),
-                hidden_terminal: judge.collides_by(station, Cause::HiddenTerminal),
                 unknown: self.is_unknown(station),
                 paper_bits: station_metrics.bits,
                 wire_bytes: station_metrics.bytes,
                 data: metrics.packets.station(station).map(Box::new),
+                ..StationOutcome::judged(judge, station, delivered[at], metrics.bounds[at])
             }
         })
     }

@@ -90,7 +90,7 @@ impl World {
         })
     }
 
-    fn numbers(&mut self, names: &[Name]) -> Result<Vec<u32>, InputError> {
+    pub(super) fn numbers(&mut self, names: &[Name]) -> Result<Vec<u32>, InputError> {
         let mut stations =
             names.iter().map(|name| self.number(name)).collect::<Result<Vec<_>, _>>()?;
         stations.sort_unstable();

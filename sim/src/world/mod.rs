@@ -7,17 +7,19 @@ mod links;
 mod loss;
 mod motion;
 mod radio;
+mod schedule;
 
 use crate::error::InputError;
 use crate::graph::Graph;
 use crate::radio::Propagation;
-use crate::scenario::{Flow, Scenario, Slots};
+use crate::scenario::{Flow, Scenario};
 use motion::Mobility;
 use slotmesh_proto::data::Parameters;
 use slotmesh_proto::policy::Factory;
 use slotmesh_proto::radio::Sensed;
 use slotmesh_proto::{
-    Assignment, Audible, Cycle, LinkModel, Order, Probability, Receivers, Settings, StationId,
+    Assignment, Audible, Cycle, Holding, LinkModel, Order, Probability, Receivers, Settings,
+    StationId,
 };
 use slotmesh_topology::name::Name;
 use slotmesh_topology::{Links, Point, Space, Topology};
@@ -57,7 +59,7 @@ pub struct World {
     link: LinkModel,
     link_loss: BTreeMap<Direction, Probability>,
     orders: BTreeMap<u32, (Cycle, Order)>,
-    schedule: Arc<BTreeMap<Name, Slots>>,
+    schedule: Arc<BTreeMap<Name, Holding>>,
     data: Parameters,
     flows: Arc<Vec<Flow>>,
     mobility: Mobility,
@@ -111,7 +113,7 @@ impl World {
             link: scenario.link,
             link_loss: BTreeMap::new(),
             orders: BTreeMap::new(),
-            schedule: Arc::new(scenario.schedule.clone().unwrap_or_default()),
+            schedule: Arc::default(),
             data: scenario.data_parameters(),
             flows: Arc::default(),
             mobility,
@@ -120,6 +122,7 @@ impl World {
             rewired: true,
             touched: Vec::new(),
         };
+        world.schedule = Arc::new(world.given_slots(scenario)?);
         for (station, receivers) in &scenario.traffic.receivers {
             let locate =
                 |error| scenario.locate(&["traffic", "receivers", station.as_str()], error);
@@ -212,7 +215,7 @@ impl World {
         assignment.link = self.link;
         assignment.resolution = self.cliques.of(station);
         assignment.sensed = self.sensed_by(station);
-        assignment.schedule = self.schedule.get(graph.name(station)).map(|slots| slots.0.clone());
+        assignment.schedule = self.schedule.get(graph.name(station)).cloned();
         assignment.order = self.orders.get(&station).copied();
         // A station with one-way links alone must not claim a slot that it will never use.
         let one_way_only = !graph.sends(station) && !graph.heard_by(station).is_empty();

@@ -69,6 +69,7 @@ fn a_schedule_is_read_from_a_result_or_a_table() {
         r#"{ "stations": [{ "id": "a", "slots": [{ "channel": 0, "slot": "001" }, { "channel": 1, "slot": "1" }] },
             { "id": "=b", "slots": [] }, { "id": "c", "slots": [{ "channel": 0, "slot": "" }] }], "format": 1 }"#,
         "station,channel,slot\na,0,001\n'=b,,\nc,0,\na,1,1\n",
+        "\nMy schedule,,\nstation,channel,slot\na,0.0,001\n,,\n  \n'=b,,\nc,0E+00,\na,1,1\n,,\n",
         "\u{feff}Slot;Station;Channel;Resolution\r\n1;a;0;3\r\n1;a;1;1\r\n;=b;;\r\n;c;0;0\r\n",
     ] {
         assert_eq!(take(content).unwrap(), (expected.clone(), 2), "{content}");

@@ -2,9 +2,9 @@
 
 use super::{Attempt, MISSING_NAMED, RECENT_CYCLES, StationDriver};
 use crate::machine::channel::Channel;
-use slotmesh_proto::StationId;
-use slotmesh_proto::data::{DataConfig, DataMessage, DataPlane, Exchange};
+use slotmesh_proto::data::{DataConfig, DataMessage, DataPlane, Exchange, Load};
 use slotmesh_proto::wire::{Packet, Reject};
+use slotmesh_proto::{Cycle, StationId};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -58,6 +58,12 @@ impl Current {
 impl Data {
     pub fn deadline(&self) -> Option<Instant> {
         self.current.as_ref()?.due()
+    }
+
+    /// That of the cycle before `cycle`, if it had packets. `cycle` may have been tried already.
+    pub fn load_before(&self, cycle: Cycle) -> Option<&Load> {
+        let planes = self.current.iter().map(|it| it.exchange.plane()).chain(&self.checkpoint);
+        planes.map(DataPlane::load).find(|load| load.cycle.next() == cycle)
     }
 
     /// The peer that holds up the packets of `attempt`.

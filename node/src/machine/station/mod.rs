@@ -195,6 +195,7 @@ impl StationDriver {
         if cycle == PROBE {
             return self.send(&Packet::Probe, channel);
         }
+        self.data.load_before(cycle).into_iter().for_each(|load| self.station.set_load(load));
         self.station.begin(cycle);
         self.transmit(Step::Beacon, channel);
         if let Some(period) = self.period {

@@ -13,11 +13,12 @@ mod trade;
 
 use crate::cells::Cells;
 use crate::chance::Stream;
+use crate::holding::Holding;
 use crate::note::Note;
 use crate::note::auction::{Ruling, Stake, URGENT};
 use crate::policy::{NoOptions, Policy, Start};
 use crate::settings::Settings;
-use crate::state::{Holding, State};
+use crate::state::State;
 use crate::view::View;
 use guarantee::{Guarantee, Standing};
 use outlook::Outlook;

@@ -10,6 +10,7 @@ mod trade;
 
 use crate::cells::{CELL, CELLS, Cells, Marks};
 use crate::chance::Stream;
+use crate::holding::Holding;
 use crate::ids::Cycle;
 use crate::note::Note;
 use crate::note::sensing::{Appeal, Feedback, Request};
@@ -17,7 +18,7 @@ use crate::policy::{NoOptions, Policy, Start};
 use crate::radio::Sensed;
 use crate::settings::Settings;
 use crate::slot::{Resolution, Slot};
-use crate::state::{Holding, State};
+use crate::state::State;
 use crate::view::View;
 use appeal::Appeals;
 use guarantee::{FINEST, Guarantee};

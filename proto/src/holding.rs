@@ -1,0 +1,134 @@
+//! All the time that one station has.
+
+use crate::ids::StationId;
+use crate::slot::Slot;
+use crate::state::State;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use std::ops::Deref;
+use std::sync::Arc;
+
+/// Two slots that one station cannot both hold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("slots {0:?} and {1:?} overlap, and a station sends on one channel at a time")]
+pub struct Overlap(Slot, Slot);
+
+/// All the states in which a station sends during one cycle. No two overlap in time, and the first
+/// is the guaranteed one. Clones share their memory.
+///
+/// The last ones may be [*unicast*](Self::with_unicast): they are for some of the station's
+/// receivers alone. Text formats have only the states, and not whom they are for.
+#[derive(Debug, Clone, Default, Eq)]
+pub struct Holding {
+    states: Arc<[State]>,
+    unicast: Option<Arc<Unicast>>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+struct Unicast {
+    /// The place of the first such state.
+    first: usize,
+    next_hops: Box<[StationId]>,
+}
+
+impl Holding {
+    /// Refuses states that overlap in time.
+    pub fn new(states: &[State]) -> Result<Self, Overlap> {
+        if states.len() > 1 {
+            let mut slots: Vec<Slot> = states.iter().map(|state| state.slot).collect();
+            slots.sort_unstable_by_key(|slot| slot.span().start);
+            if let Some(pair) = slots.windows(2).find(|pair| pair[0].overlaps(pair[1])) {
+                return Err(Overlap(pair[0], pair[1]));
+            }
+        }
+        Ok(Self { states: states.into(), unicast: None })
+    }
+
+    /// `common` is for all of the station's receivers. `unicast` carries only the packets for
+    /// `next_hops`, and need be clear only there.
+    pub fn with_unicast(
+        common: &[State],
+        unicast: &[State],
+        next_hops: &[StationId],
+    ) -> Result<Self, Overlap> {
+        if unicast.is_empty() {
+            return Self::new(common);
+        }
+        let mut next_hops = next_hops.to_vec();
+        next_hops.sort_unstable();
+        next_hops.dedup();
+        let part = Unicast { first: common.len(), next_hops: next_hops.into() };
+        Ok(Self { unicast: Some(Arc::new(part)), ..Self::new(&[common, unicast].concat())? })
+    }
+
+    /// The first state, which beacons carry.
+    pub fn guaranteed(&self) -> Option<State> {
+        self.states.first().copied()
+    }
+
+    /// The part of the cycle spent sending.
+    pub fn share(&self) -> f64 {
+        self.states.iter().fold(0.0, |sum, state| sum + state.slot.share())
+    }
+
+    /// The states that are for all receivers, and those that are for the next hops alone.
+    pub fn split(&self) -> (&[State], &[State]) {
+        self.states.split_at(self.unicast.as_ref().map_or(self.len(), |unicast| unicast.first))
+    }
+
+    /// Those that its unicast states are for, in order.
+    pub fn next_hops(&self) -> &[StationId] {
+        self.unicast.as_ref().map_or(&[], |unicast| &unicast.next_hops)
+    }
+
+    /// The states that are for `receiver`, which is one of the station's. They come first.
+    pub fn to(&self, receiver: StationId) -> &[State] {
+        if self.next_hops().contains(&receiver) { self } else { self.split().0 }
+    }
+
+    pub(crate) fn is_unicast(&self, place: usize) -> bool {
+        place >= self.split().0.len()
+    }
+}
+
+impl From<State> for Holding {
+    fn from(state: State) -> Self {
+        Self { states: Arc::new([state]), unicast: None }
+    }
+}
+
+impl PartialEq for Holding {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.states, &other.states)
+            || (self.states == other.states && self.unicast == other.unicast)
+    }
+}
+
+impl Deref for Holding {
+    type Target = [State];
+
+    fn deref(&self) -> &[State] {
+        &self.states
+    }
+}
+
+impl Serialize for Holding {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if serializer.is_human_readable() {
+            return self.states.serialize(serializer);
+        }
+        let (common, unicast) = self.split();
+        (common, self.unicast.as_ref().map(|it| (unicast, &it.next_hops))).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Holding {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        type States = Vec<State>;
+        let (common, unicast) = match deserializer.is_human_readable() {
+            true => (States::deserialize(deserializer)?, None),
+            false => <(States, Option<(States, Vec<StationId>)>)>::deserialize(deserializer)?,
+        };
+        let (unicast, next_hops) = unicast.unwrap_or_default();
+        Self::with_unicast(&common, &unicast, &next_hops).map_err(de::Error::custom)
+    }
+}
