@@ -1,6 +1,7 @@
 //! Extra time is dealt in cells, the 128ths of the cycle.
 
 use crate::holding::Holding;
+use crate::ids::StationId;
 use crate::slot::{Resolution, Slot};
 use crate::state::State;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
@@ -67,6 +68,17 @@ impl Cells {
         Holding::new(&states).expect("tiles overlap neither each other nor the guaranteed slot")
     }
 
+    /// The same, where those in `unicast` are for `next_hops` alone.
+    pub fn holding_for(self, guaranteed: State, unicast: Self, next_hops: &[StationId]) -> Holding {
+        let unicast = (self & unicast) - Self::under(guaranteed.slot);
+        let (common, mut states) = ((self - unicast).holding_with(guaranteed), Vec::new());
+        if unicast.is_empty() {
+            return common;
+        }
+        unicast.tile(Slot::WHOLE, guaranteed, &mut states);
+        Holding::with_unicast(&common, &states, next_hops).expect("the two sets share no cell")
+    }
+
     fn tile(self, slot: Slot, guaranteed: State, states: &mut Vec<State>) {
         let cells = Self::under(slot);
         if slot == guaranteed.slot || !self.meets(cells) {
@@ -120,6 +132,12 @@ impl TryFrom<(Cells, Box<[u8]>)> for Marks {
     fn try_from((cells, marks): (Cells, Box<[u8]>)) -> Result<Self, Self::Error> {
         let fits = cells.count() as usize == marks.len();
         fits.then_some(Self(cells, marks)).ok_or("each cell has one mark")
+    }
+}
+
+impl FromIterator<Self> for Cells {
+    fn from_iter<I: IntoIterator<Item = Self>>(sets: I) -> Self {
+        sets.into_iter().fold(Self::NONE, BitOr::bitor)
     }
 }
 

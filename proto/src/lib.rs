@@ -74,6 +74,7 @@ pub use link::{Audible, LinkModel};
 pub use message::{Beacon, Digest, Entry, Message, Notice, Receivers};
 pub use note::Note;
 pub use note::auction::{Ruling, Stake};
+pub use note::demand::{Demand, Usage};
 pub use note::sensing::{Feedback, Request};
 pub use protocols::{ProtocolError, Protocols};
 pub use report::{LinkEffects, Report};

@@ -80,6 +80,29 @@ fn run_gives_the_packets_of_sim_to_the_last_one() {
 }
 
 #[test]
+fn unicast_slots_are_the_same_in_both_engines_and_are_checked_and_run_from_the_result() {
+    let desk = Desk::new();
+    let flows = "[{ from = 1, to = 0, rate = 900 }, { from = 2, to = 3, rate = 900 }]";
+    let toml = format!("cycles = 30\ntopology.line.stations = 4\nflows = {flows}");
+    desk.write("it.toml", toml);
+    let result = desk.json("sim it.toml --protocol claim --out out");
+    assert_same(desk.json("run out/scenario.toml"), &result);
+    assert_eq!(result["stations"][1]["unicast"]["to"], json!(["0"]));
+    assert_eq!(desk.json("check it.toml out")["throughput"], result["throughput"]);
+    desk.run("export out").expect(0).says(&["unicast slots of 2 of the stations are left out"]);
+
+    let fixed = desk.json("sim it.toml --schedule out --out fixed");
+    assert_eq!(fixed["stations"][2]["unicast"], result["stations"][2]["unicast"]);
+    assert_eq!((&fixed["throughput"], &fixed["colliding"]), (&result["throughput"], &json!(0)));
+    assert_same(desk.json("run fixed/scenario.toml"), &fixed);
+
+    let sweep = "sweep it.toml --seeds 1 --baseline by_load,by_next_hop --vary protocol.name=csma";
+    let table = desk.run(&format!("{sweep} --out sweep")).expect(0).stdout;
+    let row: Vec<_> = table.lines().nth(1).unwrap().split_whitespace().collect();
+    assert_eq!(row[..3], ["csma", "1.000", "2.000"], "{table}");
+}
+
+#[test]
 fn the_summary_the_cycles_and_the_trace_agree_with_the_result() {
     let desk = Desk::new();
     desk.write(

@@ -3,7 +3,9 @@
 //! On an ideal [`graph`], messages tell a station all that it could collide with. Under a physical
 //! radio far senders add up, and it needs [`sensing`] too.
 
+mod demand;
 mod graph;
+mod motion;
 mod sensing;
 
 use crate::chance::Stream;

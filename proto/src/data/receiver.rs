@@ -6,6 +6,9 @@ use super::frame::{Ack, Addressee, DropCause, Frame};
 use crate::ids::StationId;
 use crate::state::Channel;
 
+/// The room that a cycle starts with.
+const SIGNALS: usize = 32;
+
 /// A frame at this station's antenna, or several in a row that are not for it.
 #[derive(Debug, Clone)]
 struct Signal {
@@ -58,6 +61,7 @@ impl Receiver {
             }
             _ => {
                 let frame = wanted.then(|| frame.clone());
+                self.air.reserve(if self.air.capacity() == 0 { SIGNALS } else { 1 });
                 self.air.push(Signal {
                     start,
                     end,
@@ -85,7 +89,8 @@ impl Receiver {
             }
             signal.end > time
         });
-        self.air = air;
+        // At the end of a cycle its room goes to the next station, which finds it in the cache.
+        self.air = if time < u64::MAX { air } else { Vec::new() };
     }
 
     fn mark_overlaps(&mut self, time: u64, id: StationId, config: &DataConfig) {

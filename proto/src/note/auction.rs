@@ -72,11 +72,15 @@ impl Stake {
 
 impl Note {
     pub(crate) fn stake(&self) -> Option<&Stake> {
-        if let Self::Stake(stake) = self { Some(stake) } else { None }
+        if let Self::Stake(stake) | Self::StakeWith(stake, _) = self { Some(stake) } else { None }
     }
 
     pub(crate) fn ruling(&self) -> Option<&Ruling> {
-        if let Self::Ruling(ruling) = self { Some(ruling) } else { None }
+        if let Self::Ruling(ruling) | Self::RulingWith(ruling, _) = self {
+            Some(ruling)
+        } else {
+            None
+        }
     }
 }
 

@@ -1,10 +1,12 @@
 //! What a protocol adds to the paper's messages.
 
 pub(crate) mod auction;
+pub(crate) mod demand;
 pub(crate) mod sensing;
 
 use crate::codec;
 use auction::{Ruling, Stake};
+use demand::{Demand, Usage};
 use sensing::{Feedback, Request};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -35,6 +37,14 @@ pub enum Note {
     Request(Arc<Request>),
     /// In an auction under a physical radio, a receiver's part.
     Feedback(Arc<Feedback>),
+    /// A stake where there are packets.
+    StakeWith(Arc<Stake>, Arc<Demand>),
+    /// A ruling where there are packets.
+    RulingWith(Arc<Ruling>, Arc<Usage>),
+    /// A request where there are packets.
+    RequestWith(Arc<Request>, Arc<Demand>),
+    /// Feedback where there are packets.
+    FeedbackWith(Arc<Feedback>, Arc<Usage>),
 }
 
 impl Note {

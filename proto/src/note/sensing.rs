@@ -82,11 +82,19 @@ impl Level {
 
 impl Note {
     pub(crate) fn request(&self) -> Option<&Request> {
-        if let Self::Request(request) = self { Some(request) } else { None }
+        if let Self::Request(request) | Self::RequestWith(request, _) = self {
+            Some(request)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn feedback(&self) -> Option<&Feedback> {
-        if let Self::Feedback(feedback) = self { Some(feedback) } else { None }
+        if let Self::Feedback(feedback) | Self::FeedbackWith(feedback, _) = self {
+            Some(feedback)
+        } else {
+            None
+        }
     }
 }
 

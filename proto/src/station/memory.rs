@@ -6,9 +6,6 @@ use crate::note::Note;
 use crate::view::Peer;
 use std::sync::Arc;
 
-/// The silence at which a peer is forgotten.
-const GONE: u32 = 1 << 30;
-
 /// What has changed since each flag was last taken. A settled station thereby does next to nothing.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct News {
@@ -55,19 +52,23 @@ impl Memory {
         self.retain(|peer| now.since(peer.beacon_sent) <= span);
     }
 
-    /// Ends a cycle, and drops the peers from which nothing has arrived for their `memory`.
-    pub fn age(&mut self, memory: impl Fn(StationId) -> Option<u32>) {
-        self.retain(|peer| {
-            let part = || memory(peer.id).map_or(0, |cycles| GONE.div_ceil(cycles.max(1)));
-            let silence = peer.silence.map_or(0, |silence| silence + part());
-            peer.silence = Some(silence);
-            silence < GONE
-        });
+    /// Counts this cycle against the `memory` of each peer from which nothing has arrived in it.
+    /// Gives whether that of any has run out.
+    pub fn age(&mut self, memory: impl Fn(StationId) -> Option<u32>) -> bool {
+        self.peers.iter_mut().fold(false, |any_gone, peer| {
+            let part = || memory(peer.id).map_or(0, |cycles| Peer::GONE.div_ceil(cycles.max(1)));
+            peer.silence = Some(peer.silence.map_or(0, |silence| silence + part()));
+            any_gone || peer.is_gone()
+        })
     }
 
-    fn retain(&mut self, keep: impl FnMut(&mut Peer) -> bool) {
+    pub fn drop_gone(&mut self) {
+        self.retain(|peer| !peer.is_gone());
+    }
+
+    fn retain(&mut self, keep: impl FnMut(&Peer) -> bool) {
         let known = self.peers.len();
-        self.peers.retain_mut(keep);
+        self.peers.retain(keep);
         if self.peers.len() < known {
             self.news.beacon(false);
         }

@@ -200,6 +200,7 @@ impl Station {
 
     /// The same, where `memory` says what `auto` comes to for each peer.
     pub(crate) fn decide_with(&mut self, memory: impl Fn(StationId) -> Option<u32>) {
+        let any_gone = self.settings.memory.is_auto() && self.memory.age(memory);
         let before = self.neighbourhood;
         if std::mem::take(&mut self.memory.news.shape) {
             self.neighbourhood = self.view().neighbourhood();
@@ -223,8 +224,8 @@ impl Station {
         if !self.receivers.is_empty() {
             self.policy.decide(&view, &mut self.chance);
         }
-        if self.settings.memory.is_auto() {
-            self.memory.age(memory);
+        if any_gone {
+            self.memory.drop_gone();
         }
     }
 

@@ -21,6 +21,14 @@ pub struct Peer {
 }
 
 impl Peer {
+    /// The silence at which one is forgotten.
+    pub(crate) const GONE: u32 = 1 << 30;
+
+    /// Whether it is forgotten as this cycle ends.
+    pub(crate) fn is_gone(&self) -> bool {
+        self.silence >= Some(Self::GONE)
+    }
+
     /// How old its last digest is. Without one, as old as the run.
     pub fn lag(&self, now: Cycle) -> u32 {
         now.since(self.digest_sent)

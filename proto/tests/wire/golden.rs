@@ -58,6 +58,30 @@ fn sensing_messages() -> [Packet; 2] {
     [Packet::Beacon(beacon.into()), Packet::Digest(digest.into())]
 }
 
+/// Those of `claim` where there are packets, and a report of unicast slots.
+fn demand_messages() -> [Packet; 3] {
+    let note = |json| serde_json::from_value(json).unwrap();
+    let (mut beacon, mut digest) = (Beacon::default(), Digest::default());
+    beacon.state = Some(state(0, "0000110"));
+    beacon.note = note(json!({ "StakeWith": [
+        { "held": [1, 2, 3], "wishes": [], "bids": [[4], [9]], "round": 7 },
+        {
+            "next_hops": [0], "unicast": [2, 4], "needed": [1, 2], "timely": [3], "short": 5,
+            "evicts": 253, "sought": [6], "protected": [[7], [2]],
+        },
+    ]}));
+    digest.own = Arc::new(beacon.clone());
+    digest.common = vec![Entry { id: StationId(0), state: state(0, "10") }];
+    digest.note = note(json!({ "RulingWith": [
+        { "lanes": [], "demand": [[], []], "answers": [], "deferred": [], "revoked": [] },
+        { "lanes": [[2, { "channel": 0, "wanted": [5], "unwanted": [6], "noise": [] }]], "short": 3 },
+    ]}));
+    let (mut report, hops) = (NodeReport::default(), [StationId(2)]);
+    report.report.holding =
+        Holding::with_unicast(&[state(0, "0")], &[state(0, "11")], &hops).unwrap();
+    [Packet::Beacon(beacon.into()), Packet::Digest(digest.into()), Packet::Report(report.into())]
+}
+
 pub fn packets() -> Vec<(&'static str, Packet)> {
     let mut beacon = Beacon::default();
     (beacon.state, beacon.crowd) = (Some(state(1, "101")), 300);
@@ -100,6 +124,7 @@ pub fn packets() -> Vec<(&'static str, Packet)> {
     let mut own_bytes = Beacon::default();
     own_bytes.note = Note::encode(&300_u32);
     let [request, feedback] = sensing_messages();
+    let [demand, usage, unicast_report] = demand_messages();
     let [claim_beacon, claim_digest] = claim_messages();
 
     let control = vec![
@@ -130,6 +155,9 @@ pub fn packets() -> Vec<(&'static str, Packet)> {
         ("sensing-seat", Packet::Seat(sensing.into())),
         ("sensing-beacon", request),
         ("sensing-digest", feedback),
+        ("demand-beacon", demand),
+        ("demand-digest", usage),
+        ("unicast-report", unicast_report),
     ];
     [control, crate::data::packets()].concat()
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use slotmesh_sim::analysis::aloha;
+use slotmesh_sim::analysis::by_load::{self, ClearAt};
 use slotmesh_sim::analysis::colouring::Colouring;
 use slotmesh_sim::analysis::schedule::{Method, Schedule};
 use slotmesh_sim::error::InputError;
@@ -30,10 +31,16 @@ pub enum Baseline {
     Colouring,
     /// The same under a physical radio, where all senders in a slot add up.
     Greedy,
+    /// The highest load that a schedule by load carries, for flows in the scenario's proportions.
+    #[serde(alias = "by-load")]
+    ByLoad,
+    /// The same where a unicast need be clear only at its next hop.
+    #[serde(alias = "by-next-hop")]
+    ByNextHop,
 }
 
 impl Baseline {
-    /// Its throughput comes first.
+    /// Its main figure comes first.
     pub(super) fn columns(self) -> &'static [&'static str] {
         match self {
             Self::LeftToRight => &["left_to_right_throughput", "left_to_right_refined"],
@@ -41,6 +48,8 @@ impl Baseline {
             Self::Elimination => &["elimination_throughput", "elimination_refined", "chordal"],
             Self::PoissonAloha => &["poisson_aloha_throughput", "poisson_aloha_probability"],
             Self::Greedy => &["greedy_throughput", "greedy_geometric_mean_share"],
+            Self::ByLoad => &["by_load_capacity"],
+            Self::ByNextHop => &["by_next_hop_capacity"],
             Self::Colouring => &["colouring_throughput", "colouring_geometric_mean_share"],
         }
     }
@@ -54,6 +63,10 @@ impl Baseline {
         if matches!(self, Self::PoissonAloha | Self::Colouring) && scenario.radio.is_some() {
             let cause = "the baselines `colouring` and `poisson_aloha` hold on a graph only; \
                          under a radio take `greedy`";
+            return Err(InputError::new(cause));
+        }
+        if matches!(self, Self::ByLoad | Self::ByNextHop) && scenario.flows.is_empty() {
+            let cause = "the baselines `by_load` and `by_next_hop` need `[[flows]]`; add some";
             return Err(InputError::new(cause));
         }
         Ok(())
@@ -73,6 +86,13 @@ impl Baseline {
                     Some(greedy.geometric_mean_share()),
                     None,
                 ];
+            }
+            Self::ByLoad | Self::ByNextHop => {
+                let clear_at =
+                    if self == Self::ByLoad { ClearAt::Receivers } else { ClearAt::NextHop };
+                let capacity = || by_load::capacity(graph, &scenario.flows, channels, clear_at);
+                let fits = graph.station_count() <= by_load::MOST_STATIONS;
+                return [fits.then(capacity).flatten(), None, None];
             }
             Self::Colouring => {
                 let colouring = Colouring::new(graph, channels);

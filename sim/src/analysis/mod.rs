@@ -2,6 +2,7 @@
 
 pub mod aloha;
 pub mod bounds;
+pub mod by_load;
 pub mod chordal;
 pub mod clique;
 pub mod colouring;

@@ -1,5 +1,6 @@
 //! What carries messages between stations: here memory, and in the coordinator crate UDP.
 
+mod air;
 mod capture;
 mod csma;
 mod sim;

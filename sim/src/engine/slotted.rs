@@ -1,18 +1,37 @@
 //! Packets in the slots, in memory.
 
 use super::DataRequest;
-use super::turns::turns;
-use slotmesh_proto::data::{Ack, Addressee, DataPlane, DataReport, Frame};
+use super::air::Air;
+use super::turns::Turns;
+use slotmesh_proto::data::{Ack, DataPlane, DataReport, Frame};
 use slotmesh_proto::{Cycle, EmulatedStation, StationId};
 use slotmesh_topology::parallel;
 
 /// Takes what a station puts on the air.
 pub(super) type Tap<'a> = &'a mut dyn FnMut(StationId, &[Frame], &[Ack]);
 
+/// One station's data plane, while it is present.
+#[derive(Debug)]
+struct Member {
+    joined: Cycle,
+    plane: DataPlane,
+    /// Whether its cycle has yet to be finished.
+    open: bool,
+}
+
+impl Member {
+    fn finish(&mut self, report: &mut Option<DataReport>) {
+        self.plane.close();
+        self.plane.finish();
+        self.plane.swap_report(report.get_or_insert_default());
+        self.open = false;
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Slotted {
-    /// Each with the cycle in which its station joined.
-    planes: Vec<Option<(Cycle, DataPlane)>>,
+    members: Vec<Option<Member>>,
+    air: Air,
 }
 
 impl Slotted {
@@ -23,88 +42,103 @@ impl Slotted {
         reports: &mut [Option<DataReport>],
         tap: Tap<'_>,
     ) {
-        self.planes.resize_with(reports.len(), || None);
-        self.begin(request, stations);
-        self.send(request, tap);
-        if request.cycle.world.data_parameters().retries > 0 {
+        self.members.resize_with(reports.len(), || None);
+        for (at, _) in request.configs.iter().enumerate().filter(|(_, config)| config.is_none()) {
+            (self.members[at], reports[at]) = (None, None);
+        }
+        let acknowledges = request.cycle.world.data_parameters().retries > 0;
+        self.send(request, stations, reports, acknowledges, tap);
+        if acknowledges {
             self.acknowledge(reports, tap);
         }
-        parallel::stretches(&mut self.planes, reports, |_, planes, reports| {
-            for (place, report) in planes.iter_mut().zip(reports) {
-                match place {
-                    Some((_, plane)) => {
-                        plane.close();
-                        plane.finish();
-                        plane.swap_report(report.get_or_insert_default());
+        parallel::stretches(&mut self.members, reports, |first, members, reports| {
+            for ((at, member), report) in (first..).zip(members).zip(reports) {
+                if let Some(member) = member.as_mut().filter(|member| member.open) {
+                    if !acknowledges {
+                        self.air.deliver(at, &mut member.plane);
                     }
-                    None => *report = None,
+                    member.finish(report);
                 }
             }
         });
         if request.cycle.world.settings().name.speaks() {
-            parallel::stretches(&mut self.planes, stations, |_, planes, stations| {
-                for pair in planes.iter().zip(stations) {
-                    if let (Some((_, plane)), Some(station)) = pair {
-                        station.set_load(plane.load());
+            parallel::stretches(&mut self.members, stations, |_, members, stations| {
+                for pair in members.iter().zip(stations) {
+                    if let (Some(member), Some(station)) = pair {
+                        station.set_load(member.plane.load());
                     }
                 }
             });
         }
     }
 
-    fn begin(&mut self, request: DataRequest<'_>, stations: &mut [Option<EmulatedStation>]) {
-        parallel::stretches(&mut self.planes, stations, |first, planes, stations| {
-            for ((at, place), station) in (first..).zip(planes).zip(stations) {
-                let (Some(station), Some(config)) = (station, &request.configs[at]) else {
-                    *place = None;
-                    continue;
-                };
-                let (id, joined) = (StationId(at as u32), station.assignment().joined);
-                place.take_if(|(since, _)| *since != joined);
-                let (_, plane) = place.get_or_insert_with(|| (joined, DataPlane::new(id, joined)));
-                plane.begin(request.cycle.cycle, &station.report().holding, config);
+    /// Fills all windows. A station that has nothing to wait for is finished while it is in the cache.
+    fn send(
+        &mut self,
+        request: DataRequest<'_>,
+        stations: &[Option<EmulatedStation>],
+        reports: &mut [Option<DataReport>],
+        acknowledges: bool,
+        tap: Tap<'_>,
+    ) {
+        let (Turns { single, entangled }, air) = (Turns::new(request), &mut self.air);
+        air.clear(reports.len());
+        let mut take_turn = |at: usize, plane: &mut DataPlane, windows| {
+            let frames = air.take_turn(request, at, plane, windows);
+            if !frames.is_empty() {
+                tap(StationId(at as u32), frames, &[]);
             }
-        });
-    }
-
-    fn send(&mut self, request: DataRequest<'_>, tap: Tap<'_>) {
-        let windows = |at: usize| self.planes[at].iter().flat_map(|(_, plane)| plane.windows());
-        let (graph, mut frames) = (request.cycle.world.graph(), Vec::new());
-        for (sender, windows) in turns(request, |at| windows(at).map(|window| window.start)) {
-            let Some(plane) = self.plane(sender.0) else { continue };
-            frames.clear();
-            (0..windows.min(plane.windows().len())).for_each(|_| plane.send(&mut frames));
-            if frames.is_empty() {
-                continue;
+        };
+        for (at, has_all) in single {
+            let Some(member) = begin(request, at, stations, &mut self.members) else { continue };
+            let windows = member.plane.windows().len();
+            take_turn(at, &mut member.plane, windows);
+            if has_all && !acknowledges {
+                member.finish(&mut reports[at]);
             }
-            tap(sender, &frames, &[]);
-            let concerns = |hearer: u32| {
-                let other =
-                    |frame: &Frame| matches!(frame.to, Addressee::One(to) if to.0 != hearer);
-                request.contested[hearer as usize] || !frames.iter().all(other)
-            };
-            for &hearer in graph.heard_by(sender.0).iter().filter(|&&hearer| concerns(hearer)) {
-                self.plane(hearer).into_iter().for_each(|plane| plane.hear(sender, &frames));
-            }
+        }
+        let mut windows = Vec::new();
+        for at in entangled {
+            let Some(member) = begin(request, at, stations, &mut self.members) else { continue };
+            windows.extend(member.plane.windows().iter().map(|window| (window.start, at)));
+        }
+        windows.sort_unstable();
+        for (_, at) in windows {
+            self.members[at].iter_mut().for_each(|member| take_turn(at, &mut member.plane, 1));
         }
     }
 
     fn acknowledge(&mut self, reports: &mut [Option<DataReport>], tap: Tap<'_>) {
-        let acks = parallel::stretches(&mut self.planes, reports, |first, planes, _| {
-            let planes =
-                (first as u32..).zip(planes).filter_map(|(at, it)| Some((at, &mut it.as_mut()?.1)));
-            let acks = planes.map(|(at, plane)| (StationId(at), plane.close().to_vec()));
+        let acks = parallel::stretches(&mut self.members, reports, |first, members, _| {
+            let acks = (first..).zip(members).filter_map(|(at, member)| {
+                let plane = &mut member.as_mut()?.plane;
+                self.air.deliver(at, plane);
+                Some((StationId(at as u32), plane.close().to_vec()))
+            });
             acks.filter(|(_, acks)| !acks.is_empty()).collect::<Vec<_>>()
         });
         for (sender, acks) in acks.into_iter().flatten() {
             tap(sender, &[], &acks);
             for ack in acks {
-                self.plane(ack.to.0).into_iter().for_each(|plane| plane.hear_acks(&[ack]));
+                self.members[ack.to.index()].iter_mut().for_each(|it| it.plane.hear_acks(&[ack]));
             }
         }
     }
+}
 
-    fn plane(&mut self, station: u32) -> Option<&mut DataPlane> {
-        self.planes[station as usize].as_mut().map(|(_, plane)| plane)
-    }
+/// Opens the cycle of the station `at`. One that has joined anew starts with an empty queue.
+fn begin<'a>(
+    request: DataRequest<'_>,
+    at: usize,
+    stations: &[Option<EmulatedStation>],
+    members: &'a mut [Option<Member>],
+) -> Option<&'a mut Member> {
+    let (station, config) = stations[at].as_ref().zip(request.configs[at].as_ref())?;
+    let (place, joined) = (&mut members[at], station.assignment().joined);
+    place.take_if(|member| member.joined != joined);
+    let new = || Member { joined, plane: DataPlane::new(StationId(at as u32), joined), open: true };
+    let member = place.get_or_insert_with(new);
+    member.plane.begin(request.cycle.cycle, &station.report().holding, config);
+    member.open = true;
+    Some(member)
 }

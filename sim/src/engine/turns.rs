@@ -5,61 +5,47 @@
 //! all of its windows. Routes to a single sink allow that everywhere.
 
 use super::DataRequest;
-use slotmesh_proto::StationId;
 
-/// Who must wait for whom.
-struct Dependencies<'a> {
-    request: DataRequest<'a>,
-    relays: Vec<bool>,
+/// The stations that are present.
+#[derive(Debug, Default)]
+pub(super) struct Turns {
+    /// Those that take one turn, in order. Each comes with whether it has by then been sent all that
+    /// concerns it.
+    pub single: Vec<(usize, bool)>,
+    /// Those that wait for each other, or for such a one. They must go by the order of time.
+    pub entangled: Vec<usize>,
 }
 
-impl Dependencies<'_> {
-    /// Those whose own frames, or the order of whose trace, can depend on the frames of `sender`.
-    fn on(&self, sender: usize) -> impl Iterator<Item = usize> {
-        let DataRequest { configs, contested, cycle, .. } = self.request;
-        configs[sender].iter().flat_map(move |config| {
-            let broadcasts = config.sources.iter().any(|source| source.to.is_none());
-            let is_hop = |hearer| config.routes.iter().any(|&(_, hop)| hop.index() == hearer);
-            let hearers = cycle.world.graph().heard_by(sender as u32).iter().map(|&at| at as usize);
-            hearers
-                .filter(move |&at| self.relays[at] && (broadcasts || contested[at] || is_hop(at)))
-        })
-    }
-}
-
-/// Each turn, as a station and a number of its windows. `starts` gives the times of a station's.
-pub(super) fn turns<Starts: Iterator<Item = u64>>(
-    request: DataRequest<'_>,
-    starts: impl Fn(usize) -> Starts,
-) -> Vec<(StationId, usize)> {
-    let relays: Vec<_> = request.configs.iter().map(|it| it.iter().any(|it| it.relays)).collect();
-    let (stations, mut awaited) = (0..relays.len(), vec![0_u32; relays.len()]);
-    let whole = |station: usize| (StationId(station as u32), usize::MAX);
-    if !relays.contains(&true) {
-        return stations.map(whole).collect();
-    }
-    let dependencies = Dependencies { request, relays };
-    // Each sender's dependents, one list after the other.
-    let (mut dependents, mut ends) = (Vec::new(), vec![0]);
-    for sender in stations.clone() {
-        dependents.extend(dependencies.on(sender));
-        ends.push(dependents.len());
-    }
-    dependents.iter().for_each(|&at| awaited[at] += 1);
-
-    let mut ready: Vec<usize> = stations.clone().rev().filter(|&at| awaited[at] == 0).collect();
-    let mut turns = Vec::with_capacity(stations.len());
-    while let Some(sender) = ready.pop() {
-        turns.push(whole(sender));
-        for &at in &dependents[ends[sender]..ends[sender + 1]] {
-            awaited[at] -= 1;
-            ready.extend((awaited[at] == 0).then_some(at));
+impl Turns {
+    pub fn new(DataRequest { configs, contested, cycle, .. }: DataRequest<'_>) -> Self {
+        let relays: Vec<bool> = configs.iter().map(|it| it.iter().any(|it| it.relays)).collect();
+        let broadcasts = cycle.world.flows().iter().any(|flow| flow.to.is_none());
+        // For each sender, one list after the other: its next hops, and the relays whose frames or
+        // trace can depend on it otherwise.
+        let (mut dependents, mut ends) = (Vec::new(), vec![0]);
+        for (sender, config) in (0..).zip(configs) {
+            let routes = config.as_ref().map_or(&[][..], |config| &config.routes);
+            let depends = |&at: &usize| {
+                (relays[at] && (broadcasts || contested[at]))
+                    || routes.iter().any(|&(_, hop)| hop.index() == at)
+            };
+            let hearers = cycle.world.graph().heard_by(sender).iter().map(|&at| at as usize);
+            dependents.extend(hearers.filter(depends));
+            ends.push(dependents.len());
         }
+        let mut awaited = vec![0_u32; configs.len()];
+        dependents.iter().for_each(|&at| awaited[at] += 1);
+
+        let present = || (0..configs.len()).filter(|&at| configs[at].is_some());
+        let mut ready: Vec<usize> = present().rev().filter(|&at| awaited[at] == 0).collect();
+        let mut single = Vec::with_capacity(configs.len());
+        while let Some(sender) = ready.pop() {
+            single.push((sender, relays[sender] || !(broadcasts || contested[sender])));
+            for &at in &dependents[ends[sender]..ends[sender + 1]] {
+                awaited[at] -= 1;
+                ready.extend((awaited[at] == 0).then_some(at));
+            }
+        }
+        Self { single, entangled: present().filter(|&at| awaited[at] > 0).collect() }
     }
-    let in_circles = stations.filter(|&at| awaited[at] > 0);
-    let mut windows: Vec<_> =
-        in_circles.flat_map(|at| starts(at).map(move |start| (start, at as u32))).collect();
-    windows.sort_unstable();
-    turns.extend(windows.into_iter().map(|(_, station)| (StationId(station), 1)));
-    turns
 }

@@ -5,7 +5,7 @@
 mod configs;
 mod ledger;
 mod outcome;
-mod routes;
+pub(crate) mod routes;
 mod tally;
 
 pub(crate) use configs::Configs;

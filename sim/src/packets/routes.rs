@@ -6,14 +6,14 @@ use slotmesh_topology::name::Name;
 use std::collections::HashMap;
 
 /// The number of each station that `flows` name.
-pub(super) fn numbers<'a>(graph: &'a Graph, flows: &[Flow]) -> HashMap<&'a Name, u32> {
+pub(crate) fn numbers<'a>(graph: &'a Graph, flows: &[Flow]) -> HashMap<&'a Name, u32> {
     let named: std::collections::HashSet<&Name> =
         flows.iter().flat_map(|flow| flow.from.iter().chain(&flow.to)).collect();
     graph.names().iter().zip(0..).filter(|(name, _)| named.contains(name)).collect()
 }
 
 /// Each station that can reach `destination`, and its next hop: the lowest-numbered on a tie.
-pub(super) fn towards(graph: &Graph, destination: u32) -> Vec<(u32, u32)> {
+pub(crate) fn towards(graph: &Graph, destination: u32) -> Vec<(u32, u32)> {
     let (mut routes, mut reached) = (Vec::new(), vec![false; graph.names().len()]);
     reached[destination as usize] = true;
     let mut ring = vec![destination];

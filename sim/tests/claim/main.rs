@@ -4,6 +4,9 @@ mod trial;
 
 mod change;
 mod colouring;
+mod demand;
 mod faults;
 mod figures;
+mod motion;
 mod shapes;
+mod unicast;

@@ -90,7 +90,7 @@ fn a_broadcast_counts_once_for_each_peer_and_stations_add_up_to_the_whole() {
 }
 
 #[test]
-fn flows_leave_the_schedule_as_it_is() {
+fn flows_leave_the_schedule_of_vote_as_it_is() {
     let network = "topology.poisson.side = 3\ncycles = 60\nfull = true\n";
     assert_eq!(
         sim(network).fingerprint,

@@ -36,20 +36,22 @@ impl Guarantee {
         self.troubled > PATIENCE && (self.troubled - PATIENCE) / PATIENCE_PER_LAG >= lag()
     }
 
-    /// Moves as needed to be clear, and no coarser than the upper bound.
+    /// Moves as needed to be clear, and no coarser than the upper bound, and in `home` if there is one.
     pub fn keep_clear(
         &mut self,
         view: &View<'_>,
         standing: Standing,
         outlook: &Outlook,
         held: Cells,
+        home: Option<Slot>,
         chance: &mut Stream,
     ) {
         let (State { mut channel, slot }, upper) = (self.state, view.bounds.upper);
         let spoilt = standing.clashes || outlook.noise.meets(Cells::under(slot));
         self.troubled = if spoilt { self.troubled.saturating_add(1) } else { 0 };
         let coarse = slot.resolution() < upper;
-        let leaves = standing.outranked || (self.has_waited(view) && chance.coin());
+        let leaves =
+            standing.outranked || !is_in(home, slot) || (self.has_waited(view) && chance.coin());
         if !leaves && !coarse {
             return;
         }
@@ -67,6 +69,7 @@ impl Guarantee {
             None if standing.clashes || coarse => vacancies(view, upper, channel, Cells::NONE),
             None => return,
         };
+        prefer(&mut vacancies, |vacancy| is_in(home, vacancy));
         if !leaves {
             prefer(&mut vacancies, |vacancy| vacancy.overlaps(slot));
         }
@@ -82,6 +85,7 @@ impl Guarantee {
         view: &View<'_>,
         outlook: &Outlook,
         held: Cells,
+        home: Option<Slot>,
         chance: &mut Stream,
     ) -> Cells {
         let (State { channel, slot: narrow }, upper) = (self.state, view.bounds.upper);
@@ -89,14 +93,15 @@ impl Guarantee {
             return Cells::NONE;
         }
         let mut vacancies = vacancies(view, upper, channel, outlook.noise | outlook.revoked);
+        vacancies.retain(|&vacancy| is_in(home, vacancy));
         prefer(&mut vacancies, |vacancy| vacancy.overlaps(narrow));
         let Some(wide) = choose(view, vacancies, held, outlook.busy, chance) else {
             return Cells::NONE;
         };
         // No rival has extra time in the cell of a guaranteed slot.
         let missing = Cells::under(wide) - held - Cells::under(narrow);
-        // Stations share a cell when slots are finer, and so cannot win it.
-        if missing.is_empty() || upper > CELL {
+        // Stations share a cell when slots are finer, and so cannot win it. Nobody holds one at home.
+        if missing.is_empty() || upper > CELL || home.is_some() {
             self.state.slot = wide;
             return Cells::NONE;
         }
@@ -165,6 +170,10 @@ fn choose(
         prefer(&mut vacancies, |slot| slot.index() < view.crowd.saturating_add(view.crowd / 8));
     }
     chance.pick(&vacancies)
+}
+
+fn is_in(home: Option<Slot>, slot: Slot) -> bool {
+    home.is_none_or(|home| home.overlaps(slot))
 }
 
 /// Keeps the good ones, if there are any.

@@ -3,19 +3,26 @@
 //! [`guarantee`] finds the slot. Extra time comes in [cells](crate::cells): a station bids for them in its
 //! beacon, each peer is an [`arbiter`] in its digest, and a cell that all of them grant is taken.
 //! For a while after its rivals or its slot change, a station puts cells up for auction again: see [`trade`].
+//! Its packets and the [motion](super::motion) around it change what it asks for: see [`bidder`].
 
 mod arbiter;
+mod auction;
+mod bidder;
 mod guarantee;
 mod outlook;
+mod party;
 #[cfg(test)]
 mod tests;
 mod trade;
 
+use super::demand::{Planner, usage};
+use super::motion::Motion;
 use crate::cells::Cells;
 use crate::chance::Stream;
 use crate::holding::Holding;
 use crate::note::Note;
 use crate::note::auction::{Ruling, Stake, URGENT};
+use crate::note::demand::Demand;
 use crate::policy::{NoOptions, Policy, Start};
 use crate::settings::Settings;
 use crate::state::State;
@@ -23,13 +30,16 @@ use crate::view::View;
 use guarantee::{Guarantee, Standing};
 use outlook::Outlook;
 use std::sync::Arc;
-use trade::Phase;
 
 #[derive(Debug, Clone)]
 pub(crate) struct GraphClaim {
     guarantee: Guarantee,
     stake: Arc<Stake>,
+    /// None while it has no packets.
+    demand: Option<Arc<Demand>>,
     holding: Holding,
+    planner: Planner,
+    motion: Motion,
     /// Cycles left to trade.
     trading: u8,
     /// Cells lost to noise. Around a circle of one-way links they would change hands for ever.
@@ -38,31 +48,13 @@ pub(crate) struct GraphClaim {
 }
 
 impl GraphClaim {
-    /// `wished` are the idle cells whose bidders the arbiters have counted.
-    fn deal(
-        &self,
-        view: &View<'_>,
-        stake: &mut Stake,
-        idle: Cells,
-        wished: Cells,
-        chance: &mut Stream,
-    ) {
-        let slot = self.guarantee.state.slot;
-        match Phase::of(view.cycle) {
-            Phase::Wish => stake.wishes = idle,
-            Phase::Bid if wished.is_empty() => {}
-            Phase::Bid => stake.bid(wished, trade::ranks(view, self.holding.share())),
-            Phase::Release => stake.held -= trade::release(slot, stake.held, self.trading, chance),
-            Phase::Rest => {}
-        }
-    }
-
-    /// Keeps the holding and the stake that it has where they are still right, so that the
+    /// Keeps the holding and the notes that it has where they are still right, so that the
     /// messages stay the same allocations.
-    fn adopt(&mut self, stake: Stake) {
+    fn adopt(&mut self, stake: Stake, demand: Demand) {
         let guaranteed = self.guarantee.state;
-        if self.holding.guaranteed() != Some(guaranteed) || stake.held != self.stake.held {
-            self.holding = stake.held.holding_with(guaranteed);
+        let changed = demand.replace(&mut self.demand) || stake.held != self.stake.held;
+        if changed || self.holding.guaranteed() != Some(guaranteed) {
+            self.holding = Demand::holding(self.demand.as_deref(), guaranteed, stake.held);
         }
         if *self.stake != stake {
             self.stake = Arc::new(stake);
@@ -78,7 +70,10 @@ impl Policy for GraphClaim {
         Self {
             guarantee: Guarantee::new(State::ALONE),
             stake: Arc::default(),
+            demand: None,
             holding: State::ALONE.into(),
+            planner: Planner::default(),
+            motion: Motion::default(),
             trading: 0,
             shunned: Cells::NONE,
             content: false,
@@ -90,11 +85,11 @@ impl Policy for GraphClaim {
     }
 
     fn beacon_note(&self) -> Note {
-        Note::Stake(self.stake.clone())
+        Note::Stake(self.stake.clone()).with_demand(self.demand.as_ref())
     }
 
     fn digest_note(&self, view: &View<'_>) -> Note {
-        Note::Ruling(Arc::new(arbiter::rule(view)))
+        Note::Ruling(Arc::new(arbiter::rule(view))).with_usage(usage::summarise(view))
     }
 
     fn digest_depends_on(note: &Note) -> bool {
@@ -102,35 +97,52 @@ impl Policy for GraphClaim {
     }
 
     fn decide(&mut self, view: &View<'_>, chance: &mut Stream) {
-        if self.content && !view.changed {
+        self.planner.follow(view);
+        self.motion.follow(view);
+        if self.content && !view.changed && self.planner.is_idle() {
             return;
         }
-        let (before, mut stake) = (self.guarantee.state, Stake::clone(&self.stake));
+        let (bound, moving, mut view) = (view.bounds.upper, self.motion.moving, *view);
+        view.bounds.upper = self.motion.refine(bound).max(self.planner.coarsest());
+        let (view, before, mut stake) = (&view, self.guarantee.state, Stake::clone(&self.stake));
+        let mut demand = self.demand.as_deref().cloned().unwrap_or_default();
         self.trading = if view.regrouped { trade::CYCLES } else { self.trading.saturating_sub(1) };
         let standing = Standing::new(view, before);
-        let outlook = Outlook::new(view, before.channel, &stake);
+        let outlook = Outlook::new(view, before.channel, &stake, moving);
+        let reserved = standing.reserved | self.motion.home_cells();
+        let spare = self.settle(&outlook, reserved, &mut stake);
 
-        let shuns = self.trading == 0 && !outlook.noise.is_empty();
-        self.shunned =
-            if shuns { self.shunned | (stake.held & outlook.noise) } else { Cells::NONE };
-        stake.held = (stake.held | outlook.won) - outlook.revoked - standing.reserved;
-        stake.bids.remove(outlook.won | outlook.refused | standing.reserved);
-        let closed = outlook.busy | outlook.revoked | standing.reserved | self.shunned;
-        let idle = Cells::ALL - closed - stake.held;
-        let wished = std::mem::take(&mut stake.wishes) & idle;
-
-        self.guarantee.keep_clear(view, standing, &outlook, stake.held, chance);
-        if self.guarantee.state.channel != before.channel {
+        let (common, home) = (stake.held - demand.unicast, self.motion.home());
+        self.guarantee.keep_clear(view, standing, &outlook, common, home, chance);
+        let after = self.guarantee.state;
+        if after.channel != before.channel {
             stake.bids.remove(Cells::ALL);
+            stake.held = Cells::NONE;
+        } else if (bound..self.planner.coarsest()).contains(&before.slot.resolution())
+            && !standing.clashes
+        {
+            // It has made room for demand, and holds the rest of its slot until somebody needs that.
+            stake.held |= Cells::under(before.slot) - reserved - outlook.noise;
+            // An urgent bid for a cell of its own would wait for ever.
+            stake.bids.remove(stake.held);
         }
+        self.planner.allot(after, &mut stake.held, &mut stake.bids, &mut demand, !moving);
+        demand.evicts = demand.evicts.filter(|_| !stake.bids.is_empty());
+
         let is_free = |guarantee: &Guarantee, stake: &Stake| {
-            guarantee.state == before && stake.bids.is_empty() && !view.regrouped
+            stake.bids.is_empty() && (moving || (guarantee.state == before && !view.regrouped))
         };
-        if is_free(&self.guarantee, &stake) && !standing.clashes {
-            let missing = self.guarantee.widen(view, &outlook, stake.held, chance);
+        if is_free(&self.guarantee, &stake) && (moving || !standing.clashes) {
+            let missing =
+                self.guarantee.widen(view, &outlook, stake.held - demand.unicast, home, chance);
+            stake.held -= missing;
+            demand.unicast -= missing;
             stake.bid(missing, |_| URGENT);
-            if is_free(&self.guarantee, &stake) {
-                self.deal(view, &mut stake, idle, wished, chance);
+            let closed = reserved | outlook.noise | outlook.revoked | self.shunned;
+            if is_free(&self.guarantee, &stake)
+                && !self.bid_for_packets(view, closed, &mut stake, &mut demand, chance)
+            {
+                self.deal(view, &mut stake, spare, demand.needed | demand.timely, chance);
             }
         }
         if self.guarantee.state != before {
@@ -139,9 +151,11 @@ impl Policy for GraphClaim {
         self.content = is_free(&self.guarantee, &stake)
             && self.guarantee.is_at_ease()
             && self.trading == 0
-            && idle.is_empty()
-            && stake == *self.stake;
-        self.adopt(stake);
+            && spare.idle.is_empty()
+            && stake == *self.stake
+            && self.planner.is_idle()
+            && !moving;
+        self.adopt(stake, demand);
     }
 
     fn is_content(&self) -> bool {
@@ -151,7 +165,7 @@ impl Policy for GraphClaim {
     fn place(&mut self, state: State) {
         self.content = false;
         self.guarantee = Guarantee::new(state);
-        self.adopt(Stake { round: self.stake.round, ..Stake::default() });
+        self.adopt(Stake { round: self.stake.round, ..Stake::default() }, Demand::default());
     }
 
     fn scramble(&mut self, _settings: &Settings, chance: &mut Stream) {
@@ -162,6 +176,7 @@ impl Policy for GraphClaim {
         self.shunned = shunned;
         self.guarantee.troubled = chance.word() as u32;
         self.trading = chance.below(trade::CYCLES.into()) as u8;
-        self.adopt(stake);
+        let demand = self.planner.scramble(stake.held, wishes, shunned);
+        self.adopt(stake, demand);
     }
 }

@@ -18,10 +18,11 @@ pub(super) struct Outlook {
 }
 
 impl Outlook {
-    pub fn new(view: &View<'_>, channel: Channel, stake: &Stake) -> Self {
+    /// A `moving` station waits for no peer that is known to be gone, or it would seldom win.
+    pub fn new(view: &View<'_>, channel: Channel, stake: &Stake, moving: bool) -> Self {
         let mut outlook = Self { won: stake.bids.cells(), ..Self::default() };
         outlook.obey(view, view.digest.note.ruling(), stake);
-        for peer in view.peers {
+        for peer in view.peers.iter().filter(|peer| !(moving && peer.is_gone())) {
             let digest = peer.digest.as_deref();
             if digest.is_some_and(|digest| !digest.names(view.id)) {
                 // It does not hear this station, which can therefore spoil nothing there.

@@ -15,6 +15,9 @@ const RELEASED: [u32; 2] = [35, 15];
 const FAIRNESS: f64 = 0.03;
 /// Above 1, so that a bid from the edge of an idle area wins and leaves room for another.
 const CROWDING: f64 = 1.5;
+/// The most spare cells of a station among fast ones. With fewer, more stations have a share at any
+/// one time, and more of them collide.
+const MOST_WHEN_FAST: u32 = 64;
 /// Ranks that make a factor of e.
 const RANKS_PER_E: f64 = 24.0;
 
@@ -50,6 +53,14 @@ pub(super) fn release(guaranteed: Slot, held: Cells, left: u8, chance: &mut Stre
     let extra = held - Cells::under(guaranteed);
     let runs = grain(guaranteed).slots().map(Cells::under).filter(|run| run.meets(extra));
     extra & runs.filter(|_| chance.below(100) < percent).fold(Cells::NONE, |all, run| all | run)
+}
+
+/// As many of the `idle` cells as a moving station may add to those `held`.
+pub(super) fn within_limit(idle: Cells, held: Cells, fast: bool) -> Cells {
+    if !fast {
+        return idle;
+    }
+    idle.iter().take(MOST_WHEN_FAST.saturating_sub(held.count()) as usize).collect()
 }
 
 /// The rank of a bid for each cell: what it gains, over the bidders that it would shut out.

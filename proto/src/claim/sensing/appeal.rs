@@ -11,10 +11,15 @@ pub(super) const RELAYS: u8 = 16;
 
 /// The cells that the peers ask to be vacated, and those of them that are to be passed on.
 pub(super) fn to_vacate(view: &View<'_>) -> (Cells, Marks) {
+    pass_on(view.peers.iter().filter_map(|peer| Some(&peer.beacon.note.request()?.vacate)))
+}
+
+/// All cells that were `heard`, and those that have relays left.
+pub(super) fn pass_on<'a>(heard: impl Iterator<Item = &'a Marks>) -> (Cells, Marks) {
     let (mut cells, mut relays) = (Cells::NONE, [0; CELLS]);
-    for request in view.peers.iter().filter_map(|peer| peer.beacon.note.request()) {
-        cells |= request.vacate.cells();
-        for (cell, left) in request.vacate.iter() {
+    for marks in heard {
+        cells |= marks.cells();
+        for (cell, left) in marks.iter() {
             relays[cell as usize] = left.min(RELAYS).max(relays[cell as usize]);
         }
     }
@@ -24,10 +29,12 @@ pub(super) fn to_vacate(view: &View<'_>) -> (Cells, Marks) {
 
 /// `vacate` with `cells` in it too.
 pub(super) fn add(vacate: &Marks, cells: Cells, relays: u8) -> Marks {
-    let earlier =
-        |cell| vacate.iter().find(|&(other, _)| other == cell).map_or(0, |(_, left)| left);
-    let own = |cell| if cells.meets(Cells::one(cell)) { relays } else { 0 };
-    Marks::new(vacate.cells() | cells, |cell| earlier(cell).max(own(cell)))
+    let mut left = [0; CELLS];
+    cells.iter().for_each(|cell| left[cell as usize] = relays);
+    vacate
+        .iter()
+        .for_each(|(cell, earlier)| left[cell as usize] = earlier.max(left[cell as usize]));
+    Marks::new(vacate.cells() | cells, |cell| left[cell as usize])
 }
 
 /// The most that the peers ask, for themselves or for others.

@@ -4,15 +4,19 @@
 
 mod appeal;
 mod guarantee;
+mod packets;
 mod prospects;
 mod receiver;
 mod trade;
 
+use super::demand::usage;
+use super::motion::Motion;
 use crate::cells::{CELL, CELLS, Cells, Marks};
 use crate::chance::Stream;
 use crate::holding::Holding;
 use crate::ids::Cycle;
 use crate::note::Note;
+use crate::note::demand::Demand;
 use crate::note::sensing::{Appeal, Feedback, Request};
 use crate::policy::{NoOptions, Policy, Start};
 use crate::radio::Sensed;
@@ -22,6 +26,7 @@ use crate::state::State;
 use crate::view::View;
 use appeal::Appeals;
 use guarantee::{FINEST, Guarantee};
+use packets::Packets;
 use prospects::{Prospects, Spoilt};
 use std::sync::Arc;
 use trade::Trader;
@@ -55,7 +60,11 @@ impl Phase {
 pub(crate) struct SensingClaim {
     guarantee: Guarantee,
     request: Arc<Request>,
+    /// None where there are no packets.
+    demand: Option<Arc<Demand>>,
     holding: Holding,
+    packets: Packets,
+    motion: Motion,
     /// Rounds left to trade.
     trading: u8,
     appeals: Appeals,
@@ -81,6 +90,7 @@ impl SensingClaim {
         view: &View<'_>,
         sensed: &Sensed,
         request: &mut Request,
+        demand: &Demand,
         spoilt: Spoilt,
         chance: &mut Stream,
     ) {
@@ -95,7 +105,7 @@ impl SensingClaim {
         let good = request.held - spoilt.cells;
         request.held = good | kept;
 
-        let roomiest = good
+        let roomiest = (good - demand.unicast)
             .iter()
             .map(|cell| Slot::new(CELL, cell))
             .max_by(|&a, &b| prospects.headroom(a).total_cmp(&prospects.headroom(b)));
@@ -109,7 +119,7 @@ impl SensingClaim {
                 self.guarantee = Guarantee::new(State { slot, ..state });
             }
             (true, None) => {
-                request.held = Cells::NONE;
+                request.held = good;
                 if let Some(relays) = self.guarantee.relocate(view, sensed, &prospects, chance) {
                     request.vacate = appeal::add(
                         &request.vacate,
@@ -125,11 +135,12 @@ impl SensingClaim {
             }
         }
         if self.trading > 0 && request.appeal.is_none() {
-            request.held -= trader.release(request.held, chance);
+            request.held -= trader.release(request.held - demand.needed - demand.unicast, chance);
             if !spoilt.guaranteed {
                 self.guarantee.widen(view, &prospects, chance);
             }
             request.bids = trader.bids(sensed, self.guarantee.state, request.held, chance);
+            request.bids.remove(self.packets.protected);
         }
     }
 
@@ -144,11 +155,12 @@ impl SensingClaim {
 
     /// Keeps the holding and the request that it has where they are still right, so that the
     /// messages stay the same allocations.
-    fn adopt(&mut self, mut request: Request) {
+    fn adopt(&mut self, mut request: Request, demand: Demand) {
         let guaranteed = self.guarantee.state;
         request.held -= Cells::under(guaranteed.slot);
-        if self.holding.guaranteed() != Some(guaranteed) || request.held != self.request.held {
-            self.holding = request.held.holding_with(guaranteed);
+        let changed = demand.replace(&mut self.demand) || request.held != self.request.held;
+        if changed || self.holding.guaranteed() != Some(guaranteed) {
+            self.holding = Demand::holding(self.demand.as_deref(), guaranteed, request.held);
         }
         if *self.request != request {
             self.request = Arc::new(request);
@@ -166,7 +178,10 @@ impl Policy for SensingClaim {
         Self {
             guarantee: Guarantee::new(state),
             request: Arc::new(Request { held, ..Request::default() }),
+            demand: None,
             holding: held.holding_with(state),
+            packets: Packets::default(),
+            motion: Motion::default(),
             trading: 0,
             appeals: Appeals::default(),
             unsurveyed: true,
@@ -180,7 +195,7 @@ impl Policy for SensingClaim {
     }
 
     fn beacon_note(&self) -> Note {
-        Note::Request(self.request.clone())
+        Note::Request(self.request.clone()).with_demand(self.demand.as_ref())
     }
 
     fn digest_note(&self, view: &View<'_>) -> Note {
@@ -188,7 +203,8 @@ impl Policy for SensingClaim {
             (Some(sensed), Phase::Survey) => Arc::new(receiver::survey(view, sensed)),
             _ => view.digest.note.feedback().map(|it| it.survey.clone()).unwrap_or_default(),
         };
-        Note::Feedback(Arc::new(Feedback { survey, refused: receiver::refusals(view) }))
+        let feedback = Feedback { survey, refused: receiver::refusals(view) };
+        Note::Feedback(Arc::new(feedback)).with_usage(usage::summarise(view))
     }
 
     fn renews_digest(&self) -> bool {
@@ -196,13 +212,13 @@ impl Policy for SensingClaim {
     }
 
     fn decide(&mut self, view: &View<'_>, chance: &mut Stream) {
-        let Some(sensed) = view.sensed.filter(|_| view.changed || !self.content) else { return };
+        self.packets.planner.follow(view);
+        self.motion.follow(view);
+        let is_due = view.changed || !self.content || !self.packets.is_idle();
+        let Some(sensed) = view.sensed.filter(|_| is_due) else { return };
         let (phase, before) = (Phase::of(view.cycle), self.guarantee.state);
         self.unsurveyed = phase != Phase::Survey && (self.unsurveyed || view.changed);
         self.survey_due = self.unsurveyed && phase == Phase::Send;
-        if view.regrouped {
-            self.trading = TRADING_ROUNDS;
-        }
 
         let digests =
             view.peers.iter().filter_map(|peer| peer.digest.as_deref()).chain([view.digest]);
@@ -210,7 +226,11 @@ impl Policy for SensingClaim {
         let refused = feedback.fold(Cells::NONE, |cells, it| cells | it.refused(view.id));
         let (vacated, vacate) = appeal::to_vacate(view);
         let held = (self.request.held | self.request.bids.cells()) - refused - vacated;
-        let held = held - trade::surplus(held);
+        let mut held = held - trade::surplus(held);
+        let mut demand = self.demand.as_deref().cloned().unwrap_or_default();
+        if self.packets.give_way(view, &mut held, &mut demand) || view.regrouped {
+            self.trading = TRADING_ROUNDS;
+        }
         let mut request =
             Request { held, bids: Marks::default(), vacate, appeal: appeal::heard(view) };
         let spoilt = Spoilt::new(view, before, held);
@@ -219,8 +239,9 @@ impl Policy for SensingClaim {
             self.guarantee.refine(Guarantee::coarsest(view), chance);
             if Self::has_turn(view) || view.peers.is_empty() {
                 if self.trading > 0 || !spoilt.is_none() || self.guarantee.spoilt {
-                    self.review(view, sensed, &mut request, spoilt, chance);
+                    self.review(view, sensed, &mut request, &demand, spoilt, chance);
                 }
+                self.packets.bid(view, self.guarantee.state, &mut request, &mut demand, chance);
                 if let Some(appeal) = self.appeals.renewed(view.cycle, request.appeal) {
                     self.make_room(appeal, &mut request, chance);
                 }
@@ -228,14 +249,17 @@ impl Policy for SensingClaim {
             }
         }
         request.appeal = request.appeal.max(self.guarantee.appeal());
+        self.packets.declare(self.guarantee.state, &mut request, &mut demand, !self.motion.moving);
         self.content = (self.trading, self.guarantee.state) == (0, before)
             && spoilt.is_none()
             && !self.unsurveyed
             && before.slot.resolution() >= Guarantee::coarsest(view)
             && request.appeal.is_none()
             && request.vacate.is_empty()
+            && self.packets.is_idle()
+            && !self.motion.moving
             && request == *self.request;
-        self.adopt(request);
+        self.adopt(request, demand);
     }
 
     fn is_content(&self) -> bool {
@@ -245,7 +269,7 @@ impl Policy for SensingClaim {
     fn place(&mut self, state: State) {
         (self.guarantee, self.content) = (Guarantee::new(state), false);
         self.trading = TRADING_ROUNDS;
-        self.adopt(Request::default());
+        self.adopt(Request::default(), Demand::default());
     }
 
     fn scramble(&mut self, _: &Settings, chance: &mut Stream) {
@@ -255,11 +279,8 @@ impl Policy for SensingClaim {
         let appeal = chance.coin().then(|| Appeal { resolution, relays: chance.word() as u8 });
         self.guarantee.starvation = chance.word() as u8;
         let vacate = Marks::new(Cells::one(chance.below(CELLS as u32)), |_| chance.word() as u8);
-        self.adopt(Request {
-            held,
-            bids: Marks::new(bids, |_| chance.word() as u8),
-            vacate,
-            appeal,
-        });
+        let bids = Marks::new(bids, |_| chance.word() as u8);
+        let demand = self.packets.planner.scramble(held, bids.cells(), vacate.cells());
+        self.adopt(Request { held, bids, vacate, appeal }, demand);
     }
 }

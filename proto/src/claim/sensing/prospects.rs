@@ -1,6 +1,7 @@
 //! What the surveys around a station add up to: where it is spoilt, and where it would be received.
 
 use crate::cells::{CELL, Cells};
+use crate::ids::StationId;
 use crate::note::sensing::Level;
 use crate::slot::{Resolution, Slot};
 use crate::state::State;
@@ -47,18 +48,39 @@ pub(super) struct Prospects {
 impl Prospects {
     /// In the slots of `resolution`, for a station that is in `state`.
     pub fn new(view: &View<'_>, state: State, resolution: Resolution) -> Self {
+        Self::survey(view, state, resolution, |_| true)
+    }
+
+    /// In cells that are only for those receivers for which `is_addressed` holds.
+    pub fn towards(
+        view: &View<'_>,
+        state: State,
+        is_addressed: impl Fn(StationId) -> bool,
+    ) -> Self {
+        Self::survey(view, state, CELL, is_addressed)
+    }
+
+    fn survey(
+        view: &View<'_>,
+        state: State,
+        resolution: Resolution,
+        is_addressed: impl Fn(StationId) -> bool,
+    ) -> Self {
         let count = resolution.slot_count() as usize;
         let (mut headroom, mut extra) = (vec![i16::from(u8::MAX); count], Cells::NONE);
         for peer in view.peers {
-            let receives = view.receivers.contains(peer.id);
-            if receives || peer.beacon.receivers.contains(view.id) {
-                extra |= peer.beacon.note.request().map_or(Cells::NONE, |request| request.held);
-            }
+            let held = peer.beacon.note.request().map_or(Cells::NONE, |request| request.held);
+            let receives = view.receivers.contains(peer.id) && is_addressed(peer.id);
+            extra |= if receives { held } else { held & peer.beacon.cells_for(view.id) };
             let feedback = peer.digest.as_deref().and_then(|digest| digest.note.feedback());
             let Some(survey) = feedback.map(|feedback| &feedback.survey) else { continue };
             let Some(channel) = survey.channel(state.channel) else { continue };
             extra |= channel.receiving;
-            let Some(Level(tolerance)) = survey.tolerance(view.id) else { continue };
+            let Some(Level(tolerance)) =
+                survey.tolerance(view.id).filter(|_| is_addressed(peer.id))
+            else {
+                continue;
+            };
             for (slot, headroom) in resolution.slots().zip(&mut headroom) {
                 let Level(interference) = channel.interference(survey.resolution, slot);
                 *headroom = (*headroom).min(i16::from(tolerance) - i16::from(interference));
@@ -93,6 +115,10 @@ impl Prospects {
     /// Whether it is vacant, and all receivers would receive the station there.
     pub fn is_open(&self, slot: Slot) -> bool {
         self.is_vacant(slot) && self.headroom(slot) >= 0.0
+    }
+
+    pub fn guaranteed_cells(&self) -> Cells {
+        CELL.slots().filter(|&cell| self.is_guaranteed(cell)).map(Slot::index).collect()
     }
 
     pub fn open_cells(&self) -> Cells {

@@ -4,6 +4,7 @@ use crate::cells::{CELL, CELLS, Cells};
 use crate::chance;
 use crate::ids::StationId;
 use crate::message::Beacon;
+use crate::note::demand::Demand;
 use crate::note::sensing::{ChannelSurvey, Level, Request, Survey};
 use crate::radio::Sensed;
 use crate::slot::Slot;
@@ -16,9 +17,10 @@ struct Sender<'a> {
     id: StationId,
     guaranteed: State,
     request: &'a Request,
+    demand: Option<&'a Demand>,
     is_self: bool,
-    /// It sends to this station.
-    wanted: bool,
+    /// The cells in which it would send to this station.
+    wanted: Cells,
 }
 
 /// By id.
@@ -29,8 +31,9 @@ fn senders<'a>(view: &View<'a>) -> Vec<Sender<'a>> {
             id,
             guaranteed,
             request,
+            demand: beacon.note.demand(),
             is_self,
-            wanted: !is_self && beacon.receivers.contains(view.id),
+            wanted: if is_self { Cells::NONE } else { beacon.cells_for(view.id) },
         })
     };
     let peers = view.peers.iter().filter_map(|peer| sender(peer.id, &peer.beacon));
@@ -42,10 +45,18 @@ fn senders<'a>(view: &View<'a>) -> Vec<Sender<'a>> {
 /// It is right only if the peers' beacons have the holdings that were on the air for `sensed`.
 pub(super) fn survey(view: &View<'_>, sensed: &Sensed) -> Survey {
     let with_signal = |sender: Sender<'_>| {
-        Some((sender.id, sender.guaranteed, sender.request.held, sensed.signal(sender.id)?))
+        Some((
+            sender.id,
+            sender.guaranteed,
+            sender.request.held & sender.wanted,
+            sensed.signal(sender.id)?,
+        ))
     };
-    let wanted: Vec<_> =
-        senders(view).into_iter().filter(|it| it.wanted).filter_map(with_signal).collect();
+    let wanted: Vec<_> = senders(view)
+        .into_iter()
+        .filter(|it| !it.wanted.is_empty())
+        .filter_map(with_signal)
+        .collect();
     let (mut spoilt_cells, mut spoilt_slots, mut tolerances) = (Vec::new(), Vec::new(), Vec::new());
     for &(id, state, held, signal) in &wanted {
         let signal = f64::from(signal);
@@ -86,15 +97,17 @@ pub(super) fn survey(view: &View<'_>, sensed: &Sensed) -> Survey {
 }
 
 /// Of the senders that could not share a cell here, one keeps or gets it: the one whose guaranteed
-/// slot it is, or else the one that holds it, or else the best bidder.
+/// slot it is, or else the one that holds it, or else the best bidder. A holder also gives way to
+/// one that seeks the cell and is poorer.
 pub(super) fn refusals(view: &View<'_>) -> Box<[(StationId, Cells)]> {
     let senders = senders(view);
-    let conflict =
-        |a: &Sender<'_>, b: &Sender<'_>| match (a.is_self || b.is_self, a.wanted && b.wanted) {
-            (false, true) if view.settings.one_tuner => true,
-            (false, _) if a.guaranteed.channel != b.guaranteed.channel => false,
-            _ => a.wanted || b.wanted,
-        };
+    let conflict = |a: &Sender<'_>, b: &Sender<'_>| match view.settings.one_tuner {
+        _ if a.is_self || b.is_self || a.guaranteed.channel == b.guaranteed.channel => {
+            a.wanted | b.wanted
+        }
+        true => a.wanted & b.wanted,
+        false => Cells::NONE,
+    };
     let mut ranks = vec![[0_u8; CELLS]; senders.len()];
     for (sender, ranks) in senders.iter().zip(&mut ranks) {
         sender.request.bids.iter().for_each(|(cell, rank)| ranks[cell as usize] = rank);
@@ -103,10 +116,15 @@ pub(super) fn refusals(view: &View<'_>) -> Box<[(StationId, Cells)]> {
     let lot = |sender: &Sender<'_>, cell: u32| chance::hash(sender.id.0.into(), &[cell.into()]);
     let mut refusals = Vec::new();
     for (own, own_ranks) in senders.iter().zip(&ranks) {
-        let (held, bids, mut refused) = (own.request.held, own.request.bids.cells(), Cells::NONE);
-        let rivals =
-            senders.iter().zip(&ranks).filter(|(it, _)| it.id != own.id && conflict(own, it));
-        for (rival, ranks) in rivals {
+        let mut refused = Cells::NONE;
+        for (rival, ranks) in senders.iter().zip(&ranks).filter(|(it, _)| it.id != own.id) {
+            let shared = conflict(own, rival);
+            let (held, bids) = (own.request.held & shared, own.request.bids.cells() & shared);
+            if let Some((sought, wealth)) =
+                rival.demand.and_then(|it| Some((it.sought, it.evicts?)))
+            {
+                refused |= (held & sought) - own.demand.map_or(Cells::NONE, |it| it.keeps(wealth));
+            }
             refused |=
                 ((held | bids) & Cells::under(rival.guaranteed.slot)) | (bids & rival.request.held);
             let outbid = |&cell: &u32| {

@@ -28,7 +28,7 @@ const BONUS: f64 = 2.5;
 /// A station with more than twice a peer's extra cells and this many puts some up for auction.
 const TOLERATED_LEAD: u32 = 16;
 
-fn reserved() -> Cells {
+pub(super) fn reserved() -> Cells {
     (0..CELLS as u32).step_by(RESERVED_EVERY).collect()
 }
 
