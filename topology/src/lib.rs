@@ -72,10 +72,12 @@ pub struct Delivery {
     pub ratio: f64,
 }
 
-/// The measured strength of `from` at `to`.
+/// The measured strength of `from` at `to`, from `seconds` into the trace onwards.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Gain {
+    /// When it begins to hold.
+    pub seconds: f64,
     /// The sender's place in [`Topology::names`].
     pub from: u32,
     /// The receiver's.
@@ -100,7 +102,7 @@ pub struct Topology {
     pub trace: Option<Trace>,
     /// Measured delivery ratios, sorted by time.
     pub deliveries: Vec<Delivery>,
-    /// Sorted by sender and receiver, and empty unless [asked for](read::Options::radio_range).
+    /// Sorted by time, sender and receiver, and empty unless [asked for](read::Options::radio_range).
     pub gains: Vec<Gain>,
     /// Of the file that it was read from.
     pub format: Option<read::Format>,

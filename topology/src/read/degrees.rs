@@ -2,12 +2,20 @@
 
 use super::wording::quoted;
 use super::{Result, number};
-use crate::Point;
 use crate::error::InputError;
+use crate::{Point, Space};
+
+/// How a note says that something [`is_placeholder`].
+pub(super) const PLACEHOLDER: &str = "at exactly 0, 0 degrees, which stands for an unknown place";
 
 /// Some sources count longitude from 0 to 360.
 pub(super) fn on_earth(&[longitude, latitude, _]: &Point) -> bool {
     latitude.abs() <= 90.0 && (-180.0..=360.0).contains(&longitude)
+}
+
+/// Maps put what has no known place at exactly 0, 0, which lies in the open sea.
+pub(super) fn is_placeholder(&[longitude, latitude, _]: &Point) -> bool {
+    longitude == 0.0 && latitude == 0.0
 }
 
 /// A place from decimal degrees, such as `-33.9` or `33.9° S`.
@@ -23,6 +31,23 @@ pub(super) fn place(longitude: &str, latitude: &str) -> Result<Point> {
         )));
     }
     Ok(point)
+}
+
+/// A place for drawing, from the attributes of a node in a graph. The outer `None` if it has no
+/// coordinates, and the inner if they are invalid.
+pub(super) fn for_drawing<'a>(
+    attribute: impl Fn(&[&str]) -> Option<&'a str>,
+) -> Option<Option<(Space, Point)>> {
+    let pair = |a: &[&str], b: &[&str]| Some([attribute(a)?, attribute(b)?]);
+    if let Some([longitude, latitude]) = pair(&["longitude", "lon", "lng"], &["latitude", "lat"]) {
+        return Some(place(longitude, latitude).ok().map(|point| (Space::Sphere, point)));
+    }
+    let [x, y] = pair(&["x"], &["y"])?;
+    let texts = [x, y, attribute(&["z"]).unwrap_or("0")];
+    Some(match texts.map(|text| number::parse(text).filter(|value| value.is_finite())) {
+        [Some(x), Some(y), Some(z)] => Some((Space::Plane, [x, y, z])),
+        _ => None,
+    })
 }
 
 fn angle(text: &str, what: &str, plus: char, minus: char) -> Result<f64> {

@@ -1,24 +1,23 @@
 //! Collects the measured strengths of links, from a column of RSSI or of path loss.
 
+use super::means::Means;
 use super::table::{Row, Table};
 use super::wording::tally;
 use super::{Result, Source, number};
 use crate::Gain;
 use crate::error::InputError;
-use std::collections::BTreeMap;
 
 const RSSI: [&str; 5] = ["rssi", "rssidbm", "meanrssi", "meanrssidbm", "avgrssi"];
 const PATH_LOSS: [&str; 2] = ["pathloss", "pathlossdb"];
 /// No radio measures a gain outside these, in dB.
 const LEAST: f64 = -400.0;
-const MOST: f64 = 30.0;
+pub(super) const MOST: f64 = 30.0;
 
 /// It takes nothing unless the file has such a column, and a radio is to use it.
 pub(super) struct Gains {
     /// Its place, its name, and the sign that makes a gain of it.
     column: Option<(usize, &'static str, f64)>,
-    /// The sum and the count for each sender and receiver.
-    measured: BTreeMap<(u32, u32), (f64, u32)>,
+    measured: Means,
     empty: usize,
 }
 
@@ -29,7 +28,12 @@ impl Gains {
             let path_loss = header.column(&PATH_LOSS).map(|at| (at, "pathloss", -1.0));
             path_loss.or_else(|| Some((header.column(&RSSI)?, "rssi", 1.0)))
         });
-        Self { column, measured: BTreeMap::new(), empty: 0 }
+        Self { column, measured: Means::default(), empty: 0 }
+    }
+
+    /// The column that it reads.
+    pub fn column(&self) -> Option<usize> {
+        self.column.map(|(at, ..)| at)
     }
 
     pub fn add(&mut self, from: u32, to: u32, row: &Row) -> Result<()> {
@@ -43,8 +47,7 @@ impl Gains {
             let unit = if sign > 0.0 { "in dBm, such as -80" } else { "in dB, such as 80" };
             return Err(InputError::new(format!("{name} is {value}; give it {unit}")));
         }
-        let (sum, count) = self.measured.entry((from, to)).or_default();
-        (*sum, *count) = (*sum + sign * value, *count + 1);
+        self.measured.add(from, to, sign * value);
         Ok(())
     }
 
@@ -52,11 +55,9 @@ impl Gains {
     pub fn finish(mut self, mirrored: bool, notes: &mut Vec<String>) -> Vec<Gain> {
         notes.extend(tally("gave no power to", self.empty, "row", "without a signal strength"));
         if mirrored {
-            for ((from, to), measured) in self.measured.clone() {
-                self.measured.entry((to, from)).or_insert(measured);
-            }
+            self.measured.mirror();
         }
-        let mean = |((from, to), (sum, count))| Gain { from, to, decibels: sum / f64::from(count) };
-        self.measured.into_iter().map(|entry: (_, (f64, u32))| mean(entry)).collect()
+        let gain = |(from, to, decibels)| Gain { seconds: 0.0, from, to, decibels };
+        self.measured.iter().map(gain).collect()
     }
 }

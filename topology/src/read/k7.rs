@@ -9,8 +9,8 @@ use crate::error::InputError;
 use crate::{Delivery, Topology};
 use std::collections::{HashMap, HashSet};
 
-/// A row, with its channel numbered in order of appearance.
-type Measurement = (Delivery, usize);
+/// A row, with its channel numbered in order of appearance. `None` stands for all channels.
+type Measurement = (Delivery, Option<usize>);
 
 /// The line of JSON is not needed, and a spreadsheet mangles it.
 pub(super) fn recognises(source: &Source) -> bool {
@@ -36,6 +36,8 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
     network.notes.clone_from(&table.notes);
     let (mut measurements, mut channels, mut unaddressed) = (Vec::new(), HashMap::new(), 0);
     let mut gains = Gains::new(source, &table);
+    let used = [time, from, to, pdr].into_iter().chain(channel).chain(gains.column());
+    network.notes.extend(table.ignored_columns(used));
     table.each_row(|row| {
         table.check_width(row)?;
         let seconds = timestamp::seconds(row.field(time)).ok_or_else(|| {
@@ -52,7 +54,7 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
         }
         let (from, to) = (network.station(row.field(from))?, network.station(row.field(to))?);
         let (name, next) = (channel.map_or("", |channel| row.field(channel)), channels.len());
-        let channel = *channels.entry(name.to_owned()).or_insert(next);
+        let channel = (!name.is_empty()).then(|| *channels.entry(name.to_owned()).or_insert(next));
         // Where nothing arrived, nothing was measured.
         if ratio > 0.0 {
             gains.add(from, to, row)?;
@@ -61,24 +63,35 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
         Ok(())
     })?;
     network.notes.extend(tally("dropped", unaddressed, "row", "without src or dst"));
-    let deliveries = connect(&mut network, measurements)?;
-    if let Some(stated) = stated_stations(source).filter(|&stated| stated != network.len() as u64) {
+    let about = About::of(source).unwrap_or_default();
+    let channels = channels.len().max(about.channels.map_or(1, |all| all.len().max(1)));
+    let deliveries = connect(&mut network, measurements, channels)?;
+    if let Some(stated) = about.node_count.filter(|&stated| stated != network.len() as u64) {
         network.notes.push(format!("node_count is {stated}, and the rows name {}", network.len()));
     }
     let gains = gains.finish(false, &mut network.notes);
     Ok(Topology { deliveries, gains, ..network.listed()? })
 }
 
-fn stated_stations(source: &Source) -> Option<u64> {
-    #[derive(serde::Deserialize)]
-    struct About {
-        node_count: u64,
+/// The line of JSON.
+#[derive(Default, serde::Deserialize)]
+struct About {
+    node_count: Option<u64>,
+    channels: Option<Vec<serde::de::IgnoredAny>>,
+}
+
+impl About {
+    fn of(source: &Source) -> Option<Self> {
+        serde_json::from_str(source.content().lines().next()?).ok()
     }
-    Some(serde_json::from_str::<About>(source.content().lines().next()?).ok()?.node_count)
 }
 
 /// Links the pairs of which one ever heard the other, and gives their ratios over time.
-fn connect(network: &mut Network, mut measurements: Vec<Measurement>) -> Result<Vec<Delivery>> {
+fn connect(
+    network: &mut Network,
+    mut measurements: Vec<Measurement>,
+    channels: usize,
+) -> Result<Vec<Delivery>> {
     let start = measurements.iter().map(|(m, _)| m.seconds).fold(f64::INFINITY, f64::min);
     let direction = |(m, _): &Measurement| (m.from, m.to);
     let heard: HashSet<_> =
@@ -103,7 +116,7 @@ fn connect(network: &mut Network, mut measurements: Vec<Measurement>) -> Result<
                 if !back || from < to {
                     network.link(from, to)?;
                 }
-                average_channels(series, start, &mut deliveries);
+                average_channels(series, start, channels, &mut deliveries);
             }
         }
     }
@@ -114,16 +127,28 @@ fn connect(network: &mut Network, mut measurements: Vec<Measurement>) -> Result<
 }
 
 /// One direction's ratio is the mean of each channel's latest. The first holds from the start.
-fn average_channels(series: &[Measurement], start: f64, deliveries: &mut Vec<Delivery>) {
+fn average_channels(
+    series: &[Measurement],
+    start: f64,
+    channels: usize,
+    deliveries: &mut Vec<Delivery>,
+) {
     // Whole billionths add up exactly, however long the trace.
     const UNITS: f64 = 1e9;
     let (mut latest, mut sum, mut last) = (HashMap::new(), 0, None);
+    // Of the channels that have had no row of their own since the last row for all.
+    let mut others = None;
     for moment in series.chunk_by(|a, b| a.0.seconds == b.0.seconds) {
         for (measurement, channel) in moment {
             let units = (measurement.ratio * UNITS).round() as u64;
-            sum = sum + units - latest.insert(channel, units).unwrap_or(0);
+            match channel {
+                Some(channel) => sum = sum + units - latest.insert(channel, units).unwrap_or(0),
+                None => (latest, sum, others) = (HashMap::new(), 0, Some(units)),
+            }
         }
-        let ratio = sum as f64 / (UNITS * latest.len() as f64);
+        let count = others.map_or(latest.len(), |_| channels);
+        let rest = others.unwrap_or(0) * (count - latest.len()) as u64;
+        let ratio = (sum + rest) as f64 / (UNITS * count as f64);
         if last != Some(ratio) {
             let seconds = if last.is_none() { 0.0 } else { moment[0].0.seconds - start };
             deliveries.push(Delivery { seconds, ratio, ..moment[0].0 });

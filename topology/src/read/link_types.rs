@@ -105,3 +105,9 @@ impl LinkTypes {
 fn is_radio(kind: &str) -> bool {
     RADIO.iter().any(|word| kind.contains(word)) || matches!(kind, "rf" | "ble")
 }
+
+/// Whether `word` names a medium.
+pub(super) fn is_known(word: &str) -> bool {
+    let word = word.to_lowercase();
+    is_radio(&word) || NOT_RADIO.contains(&&*word)
+}

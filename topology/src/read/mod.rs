@@ -8,24 +8,31 @@
 //! # Ok::<(), slotmesh_topology::error::InputError>(())
 //! ```
 
+mod adjacency_list;
+mod adjacency_matrix;
 mod bonnmotion;
 mod degrees;
 mod dot;
 mod edges;
+mod eel;
 mod escaped;
 mod foreign;
 mod gains;
-mod graphml;
+mod gml;
 mod json;
 mod k7;
 mod link_types;
+mod means;
 mod network;
 mod ns2;
 mod number;
 mod paths;
 mod positions;
+mod ratios;
+mod routers;
 mod table;
 mod timestamp;
+mod tracks;
 mod wording;
 mod xml;
 
@@ -63,20 +70,42 @@ pub enum Format {
     Ns2,
     /// BonnMotion's own format for motion.
     Bonnmotion,
+    /// A table with a station and its peers in each row.
+    AdjacencyList,
+    /// A table with a row and a column for each station.
+    AdjacencyMatrix,
+    /// A table with a time, a station and its position in each row.
+    Tracks,
+    /// The Graph Modelling Language.
+    Gml,
+    /// GeoJSON points.
+    Geojson,
+    /// EMANE's event log of locations and path losses.
+    Eel,
+    /// A simulation of Cooja.
+    Cooja,
+    /// A session of CORE, as XML.
+    Core,
+    /// SUMO's floating car data.
+    Fcd,
 }
 
 /// The formats that a reader serves, how it knows them, and how it reads them.
 type Reader = (&'static [Format], fn(&Source) -> bool, fn(&Source) -> Result<Topology>);
 
-/// In the order in which they are asked. What none of them knows is taken for a table.
-const READERS: [Reader; 6] = {
+/// In the order in which they are asked. What none of them knows has to prove itself a table.
+const READERS: [Reader; 10] = {
     use Format::*;
     [
-        (&[Graphml], graphml::recognises, graphml::read),
+        (&[Graphml, Cooja, Core, Fcd], xml::recognises, xml::read),
         (&[K7], k7::recognises, k7::read),
-        (&[Netjson, NodeLink, MeshnetLab, Meshviewer], json::recognises, json::read),
+        (&[Netjson, NodeLink, MeshnetLab, Meshviewer, Geojson], json::recognises, json::read),
+        (&[Gml], gml::recognises, gml::read),
         (&[Dot], dot::recognises, dot::read),
         (&[Ns2], ns2::recognises, ns2::read),
+        (&[Eel], eel::recognises, eel::read),
+        (&[AdjacencyList], adjacency_list::recognises, adjacency_list::read),
+        (&[AdjacencyMatrix], adjacency_matrix::recognises, adjacency_matrix::read),
         (&[Bonnmotion], bonnmotion::recognises, bonnmotion::read),
     ]
 };
@@ -94,6 +123,10 @@ pub struct Options {
     /// How far a physical radio reaches, if there is one. It stands in for a missing `range`, and
     /// has measured gains read.
     pub radio_range: Option<f64>,
+    /// A station whose motion ends before the trace does leaves then.
+    pub leave_at_end: bool,
+    /// An ns-2 `setdest` at speed 0 is a jump, as in CORE, and not a stop.
+    pub jump_at_speed_zero: bool,
 }
 
 /// What a reader is given.
@@ -108,6 +141,17 @@ impl Source<'_> {
     /// Whether the user has said that any two ids on a line are a link.
     fn promises_edges(&self) -> bool {
         self.options.format.map_or(self.extension == "edges", |format| format == Format::Edges)
+    }
+
+    /// Whether the file's name or its banner calls it an edge list.
+    fn is_called_edges(&self) -> bool {
+        matches!(self.extension, "edges" | "edgelist")
+            || self.text.starts_with("%%MatrixMarket matrix coordinate")
+    }
+
+    /// Whether the user has said how far a radio reaches, as positions need it.
+    fn has_range(&self) -> bool {
+        self.options.range.or(self.options.radio_range).is_some()
     }
 }
 
@@ -136,6 +180,17 @@ impl<'a> Source<'a> {
                 "the file holds {what} and no links; say how far a radio reaches with --range R"
             ))),
         }
+    }
+
+    /// As [`Self::range`], for a file that may state a range of its `own`.
+    fn range_or(&self, own: Option<f64>, what: &str, notes: &mut Vec<String>) -> Result<f64> {
+        let Some(own) = own else { return self.range(what) };
+        if !self.has_range() {
+            return Ok(own);
+        }
+        let by = if self.options.range.is_some() { "--range" } else { "the radio's" };
+        notes.push(format!("replaced the file's range of {own} by {by}"));
+        self.range(what)
     }
 }
 
@@ -168,19 +223,39 @@ fn read(source: &Source) -> Result<Topology> {
         }
         None => read_table(source)?,
     };
-    if source.options.range.is_some() && matches!(topology.links, Links::Listed(_)) {
-        topology.notes.push("ignored the range, as the file lists its links".into());
-    }
+    // Several networks of CORE become listed links, by the range.
+    let lists = matches!(topology.links, Links::Listed(_)) && topology.format != Some(Format::Core);
+    let Options { range, leave_at_end, jump_at_speed_zero, .. } = *source.options;
+    let unused = [
+        (range.is_some() && lists, "the range, as the file lists its links"),
+        (leave_at_end && topology.trace.is_none(), "--leave-at-end, as the file has no motion"),
+        (
+            jump_at_speed_zero && topology.format != Some(Format::Ns2),
+            "--jump-at-speed-zero, as the file is no ns-2 script",
+        ),
+    ];
+    topology.notes.extend(unused.iter().filter(|it| it.0).map(|it| format!("ignored {}", it.1)));
     Ok(topology)
 }
 
 fn read_table(source: &Source) -> Result<Topology> {
+    let table = table::Table::open(source);
+    if source.options.format.is_none() {
+        foreign::refuse(source, table.as_ref().ok())?;
+    }
+    let table = table?;
     let (format, doubt) = match source.options.format {
         Some(format) => (format, None),
-        None => foreign::refuse(source).and_then(|()| table::guess(source))?,
+        None => match table::guess(source, &table)? {
+            (Format::Positions, doubt) if tracks::recognises(&table) => (Format::Tracks, doubt),
+            guessed => guessed,
+        },
     };
-    let read = if format == Format::Edges { edges::read } else { positions::read };
-    let mut topology = read(source)?;
+    let mut topology = match format {
+        Format::Edges => edges::read(source, &table),
+        Format::Tracks => tracks::read(source, &table),
+        _ => positions::read(source, &table),
+    }?;
     topology.format = Some(format);
     topology.notes.splice(0..0, doubt.map(String::from));
     Ok(topology)

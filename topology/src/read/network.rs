@@ -1,7 +1,7 @@
 //! Collects stations and links under the rules that all formats share.
 
-use super::Result;
 use super::wording::{quoted, tally};
+use super::{Result, degrees};
 use crate::error::InputError;
 use crate::name::Name;
 use crate::{Links, Pair, Point, Space, Topology, limits};
@@ -23,8 +23,9 @@ pub(super) struct Network {
     self_loops: usize,
     repeated_stations: usize,
     undeclared: usize,
+    second_places: usize,
     /// Stations with coordinates that cannot be drawn.
-    pub(super) unusable_places: usize,
+    unusable_places: usize,
     pub(super) space: Space,
     pub(super) notes: Vec<String>,
 }
@@ -49,9 +50,7 @@ impl Network {
         if id.len() > limits::ID_BYTES {
             return Err(limits::exceeded(limits::ID_BYTES, "bytes in an id", "shorten it"));
         }
-        if self.len() == limits::STATIONS {
-            return Err(limits::exceeded(limits::STATIONS, "stations", USE_A_PART));
-        }
+        Self::check_stations(self.len() + 1)?;
         let (name, index) = (Name::from(id), self.len() as u32);
         self.indices.insert(name.clone(), index);
         self.names.push(name);
@@ -80,16 +79,26 @@ impl Network {
         )))
     }
 
-    /// A place beside listed links. The first one decides the space.
-    pub(super) fn draw_at(&mut self, station: u32, (space, place): (Space, Point)) -> Result<()> {
-        if self.places.is_empty() {
+    /// A place beside listed links, which is never a reason to refuse. The first decides the space.
+    pub(super) fn draw_at(&mut self, station: u32, (space, place): (Space, Point)) {
+        let is_placeholder = space == Space::Sphere && degrees::is_placeholder(&place);
+        if self.places.is_empty() && !is_placeholder {
             self.space = space;
         }
-        if space == self.space {
-            return self.place(station, place);
+        if space != self.space || is_placeholder {
+            self.unusable_places += 1;
+        } else if self.place(station, place).is_err() {
+            self.second_places += 1;
         }
-        self.unusable_places += 1;
-        Ok(())
+    }
+
+    /// As [`Self::draw_at`], for a place that may be absent, or present and invalid.
+    pub(super) fn draw(&mut self, station: u32, place: Option<Option<(Space, Point)>>) {
+        match place {
+            Some(Some(place)) => self.draw_at(station, place),
+            Some(None) => self.unusable_places += 1,
+            None => {}
+        }
     }
 
     /// A link's end, in a format that should have declared it.
@@ -107,14 +116,37 @@ impl Network {
             self.listed += 1;
             self.pairs.push((a.min(b), a.max(b)));
         }
-        // Each link may be listed in both directions.
-        if self.listed + self.self_loops > 2 * limits::LINKS {
-            return Err(limits::exceeded(limits::LINKS, "links", USE_A_PART));
-        }
+        Self::check_listed(self.listed + self.self_loops)?;
         if self.pairs.len() > FIRST_TIDYING.max(2 * self.tidy) {
             self.tidy_links()?;
         }
         Ok(())
+    }
+
+    pub(super) fn check_stations(count: usize) -> Result<()> {
+        if count > limits::STATIONS {
+            return Err(limits::exceeded(limits::STATIONS, "stations", USE_A_PART));
+        }
+        Ok(())
+    }
+
+    /// Each link may be listed in both directions.
+    pub(super) fn check_listed(count: usize) -> Result<()> {
+        if count > 2 * limits::LINKS {
+            return Err(limits::exceeded(limits::LINKS, "links", USE_A_PART));
+        }
+        Ok(())
+    }
+
+    /// Calls the stations by their `labels`, if each has its own. `key` is what the file calls one.
+    pub(super) fn rename(&mut self, labels: Vec<Option<String>>, key: &str) {
+        let mut renamed = Self::default();
+        let are_ids = labels.iter().flatten().all(|label| renamed.station(label).is_ok());
+        if are_ids && renamed.len() == self.len() && labels.len() == self.len() {
+            (self.names, self.indices) = (renamed.names, renamed.indices);
+        } else if labels.iter().any(Option::is_some) {
+            self.notes.push(format!("kept the ids, as not every station has its own `{key}`"));
+        }
     }
 
     fn tidy_links(&mut self) -> Result<()> {
@@ -143,6 +175,7 @@ impl Network {
         self.notes.extend(tally("dropped", self.self_loops, "self-loop", ""));
         self.notes.extend(tally("added", self.undeclared, "station", "that only links name"));
         self.notes.extend(tally("ignored", self.unusable_places, "invalid position", ""));
+        self.notes.extend(tally("ignored", self.second_places, "further position", "of a station"));
         self.notes.extend(pairs.is_empty().then(|| "found no links".into()));
         self.finish(Links::Listed(pairs))
     }

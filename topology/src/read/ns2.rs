@@ -1,7 +1,7 @@
 //! ns-2 movement scripts, as `setdest`, ns-3, CORE, SUMO and BonnMotion write them.
 
 use super::network::Network;
-use super::paths::{self, LARGEST};
+use super::paths::{self, LARGEST, Motion};
 use super::wording::{on_line, quoted, tally};
 use super::{Result, Source};
 use crate::error::InputError;
@@ -9,6 +9,8 @@ use crate::motion::{Path, position_on};
 use crate::{Point, Topology};
 
 const AXES: [&str; 3] = ["X_", "Y_", "Z_"];
+/// Writers round, so a station that stops is told a place that is only nearly its own.
+const SAME_PLACE: f64 = 1e-3;
 const FORMS: &str =
     "write `$node_(0) set X_ 1.5` or `$ns_ at TIME \"$node_(0) setdest X Y SPEED\"`";
 
@@ -40,6 +42,8 @@ struct Script {
     first_line: usize,
     /// When the station appears.
     enters: f64,
+    /// Whether it enters as SUMO's vehicles do.
+    is_announced: bool,
 }
 
 #[derive(Default)]
@@ -62,11 +66,18 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
         }
     }
     let Reader { mut network, scripts, skipped, .. } = reader;
-    let late = scripts.iter().filter(|script| script.enters > 0.0).count();
     network.notes.extend(tally("skipped", skipped, "command", "with no motion"));
-    network.notes.extend(tally("found", late, "station", "entering after the start"));
-    let paths = scripts.into_iter().map(Script::path).collect::<Result<_>>()?;
-    paths::moving(network, paths, source)
+    let last_command = |script: &Script| script.actions.iter().map(|it| it.0).fold(0.0, f64::max);
+    let last_commands: Vec<f64> = scripts.iter().map(last_command).collect();
+    let from_sumo = scripts.iter().all(|script| script.is_announced);
+    let (jumps, mut stops) = (source.options.jump_at_speed_zero, 0);
+    let paths = scripts.into_iter().map(|script| script.path(jumps, &mut stops));
+    let mut motion = Motion { paths: paths.collect::<Result<_>>()?, ..Motion::default() };
+    let stop = "at speed 0 for a stop, as ns-3 does (--jump-at-speed-zero jumps, as CORE does)";
+    network.notes.extend(tally("took", stops, "move", stop));
+    let staying = motion.leave_at_end(source, &last_commands);
+    network.notes.extend(staying.filter(|_| from_sumo));
+    motion.finish(network, source)
 }
 
 fn words(command: &str) -> impl Iterator<Item = &str> {
@@ -159,7 +170,7 @@ impl<'a> Reader<'a> {
             && script.actions.is_empty()
             && matches!(action, Action::Go { x, y, .. } if script.start[..2] == [Some(x), Some(y)])
         {
-            script.enters = time;
+            (script.enters, script.is_announced) = (time, true);
         }
         script.enters = script.enters.min(time);
         script.actions.push((time, action, line));
@@ -180,7 +191,8 @@ fn is_harmless(words: &[&str]) -> bool {
 }
 
 impl Script {
-    fn path(mut self) -> Result<Path> {
+    /// A move at speed 0 `jumps`, or else is counted among the `stops`.
+    fn path(mut self, jumps: bool, stops: &mut usize) -> Result<Path> {
         self.actions.sort_by(|a, b| a.0.total_cmp(&b.0));
         if self.start[..2].contains(&None) {
             // A station may also be put in place later, and appears then.
@@ -203,7 +215,15 @@ impl Script {
             if path.last() != Some(&(time, here)) {
                 path.push((time, here));
             }
-            path.extend(action.arrival(time, here).map_err(on_line(line))?);
+            match action {
+                Action::Go { x, y, z, speed: 0.0 } if jumps => {
+                    path.push((time, [x, y, z.unwrap_or(here[2])]));
+                }
+                Action::Go { x, y, speed: 0.0, .. } => {
+                    *stops += usize::from(libm::hypot(x - here[0], y - here[1]) > SAME_PLACE);
+                }
+                _ => path.push(action.arrival(time, here).map_err(on_line(line))?),
+            }
         }
         path.shrink_to_fit();
         Ok(path)
@@ -211,14 +231,13 @@ impl Script {
 }
 
 impl Action {
-    /// When and where the action ends, unless it leaves the station standing.
-    fn arrival(self, time: f64, mut here: Point) -> Result<Option<(f64, Point)>> {
+    /// When and where the action ends.
+    fn arrival(self, time: f64, mut here: Point) -> Result<(f64, Point)> {
         match self {
             Self::Set { axis, value } => {
                 here[axis] = value;
-                Ok(Some((time, here)))
+                Ok((time, here))
             }
-            Self::Go { speed: 0.0, .. } => Ok(None),
             Self::Go { x, y, z, speed } => {
                 let goal = [x, y, z.unwrap_or(here[2])];
                 let distance =
@@ -228,7 +247,7 @@ impl Action {
                         "at this speed the move never ends; give 0 to stop",
                     ));
                 }
-                Ok(Some((time + distance / speed, goal)))
+                Ok((time + distance / speed, goal))
             }
         }
     }

@@ -7,42 +7,24 @@ use super::table::{Layout, Row, Table};
 use super::wording::tally;
 use super::{Result, Source};
 use crate::error::InputError;
-use crate::{Space, Topology};
+use crate::{Point, Space, Topology};
 
-const UNITS: [&str; 10] = ["-", "m", "km", "cm", "mm", "metres", "meters", "°", "deg", "degrees"];
+const UNITS: [&str; 11] =
+    ["-", "m", "km", "cm", "mm", "metres", "meters", "°", "deg", "degrees", "s"];
 const TOTALS: [&str; 5] = ["total", "totals", "grand total", "summe", "gesamt"];
 
-pub(super) fn read(source: &Source) -> Result<Topology> {
-    let table = Table::open(source)?;
-    let Layout { id, axes, space, notes } = Layout::of(&table)?;
+pub(super) fn read(source: &Source, table: &Table) -> Result<Topology> {
+    let layout = Layout::of(table, None)?;
     let mut network = Network::default();
-    network.space = space;
-    network.notes = [table.notes.clone(), notes].concat();
-    let mut marks = DecimalMarks::default();
-    let mut remarks = 0;
-    table.each_row(|row| {
-        if is_remark(&table, row, &axes) {
-            remarks += 1;
-            return Ok(());
-        }
-        table.check_width(row)?;
-        let mut point = [0.0; 3];
-        if space == Space::Sphere {
-            point = degrees::place(row.field(axes[0]), row.field(axes[1]))?;
-        } else {
-            for ((value, &column), axis) in point.iter_mut().zip(&axes).zip(["x", "y", "z"]) {
-                *value = number::finite(row.field(column), axis)?;
-                marks.see(row.field(column), row.line);
-            }
-        }
-        match id {
+    network.notes = each_place(table, &layout, |row, point| {
+        match layout.id {
             Some(id) => network.declare(row.field(id), Some(point)),
             None => network.declare(&network.len().to_string(), Some(point)),
         }
         .map(drop)
     })?;
-    network.notes.extend(tally("skipped", remarks, "row", "of units or totals"));
-    marks.check(table.has_semicolons())?;
+    let space = layout.space;
+    network.space = space;
     let range =
         source.range(if space == Space::Sphere { "places in degrees" } else { "positions" })?;
     let mut topology = network.in_range(range)?;
@@ -54,7 +36,7 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
                     table.sample[0].line,
                     "the coordinates look like degrees, and as a plane they all lie in range; \
                      call the columns latitude and longitude in a header, \
-                     or give --format positions to keep the plane",
+                     or give --format positions if they are no degrees",
                 ));
             }
             _ => topology.notes.push(
@@ -67,17 +49,64 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
     Ok(topology)
 }
 
-/// Units below the header, or a spreadsheet's sums.
-fn is_remark(table: &Table, row: &Row, axes: &[usize]) -> bool {
-    let among = |words: &[&str], field: &str| {
-        let field = field.trim_matches(['(', ')', '[', ']', ':']);
-        words.iter().any(|word| word.eq_ignore_ascii_case(field))
-    };
-    let is_unit = |column| among(&UNITS, row.field(column));
+/// Visits the rows that hold a position, and gives the notes on the table.
+pub(super) fn each_place(
+    table: &Table,
+    Layout { axes, space, notes, id }: &Layout,
+    mut visit: impl FnMut(&Row, Point) -> Result<()>,
+) -> Result<Vec<String>> {
+    let (mut marks, mut sums) = (DecimalMarks::default(), [0.0; 3]);
+    let (mut remarks, mut placeholders, mut places) = (0, 0, 0);
+    table.each_row(|row| {
+        // SUMO writes the time alone for a step without vehicles.
+        let is_empty = || axes.iter().chain(id).all(|&column| row.field(column).is_empty());
+        if is_units(table, row, axes) || (places > 1 && is_total(row, axes, sums)) || is_empty() {
+            remarks += 1;
+            return Ok(());
+        }
+        table.check_width(row)?;
+        let mut point = [0.0; 3];
+        if *space == Space::Sphere {
+            point = degrees::place(row.field(axes[0]), row.field(axes[1]))?;
+            if degrees::is_placeholder(&point) {
+                placeholders += 1;
+                return Ok(());
+            }
+        } else {
+            for ((value, &column), axis) in point.iter_mut().zip(axes).zip(["x", "y", "z"]) {
+                *value = number::finite(row.field(column), axis)?;
+                marks.see(row.field(column), row.line);
+            }
+        }
+        (sums, places) = ([0, 1, 2].map(|axis| sums[axis] + point[axis]), places + 1);
+        visit(row, point)
+    })?;
+    marks.check(table.has_semicolons())?;
+    let mut notes = [table.notes.clone(), notes.clone()].concat();
+    notes.extend(tally("skipped", remarks, "row", "of units, totals or no station"));
+    notes.extend(tally("left out", placeholders, "row", degrees::PLACEHOLDER));
+    Ok(notes)
+}
+
+fn is_among(words: &[&str], field: &str) -> bool {
+    let field = field.trim_matches(['(', ')', '[', ']', ':']);
+    words.iter().any(|word| word.eq_ignore_ascii_case(field))
+}
+
+/// Units below the header.
+fn is_units(table: &Table, row: &Row, axes: &[usize]) -> bool {
+    let is_unit = |column| is_among(&UNITS, row.field(column));
     // An id beside dashes is a station without a position.
     let units =
         || (0..row.fields.len()).all(|column| is_unit(column) || row.field(column).is_empty());
     let below_header = table.header.is_some() && row.line == table.sample[0].line;
-    (below_header && axes.iter().all(|&axis| is_unit(axis)) && units())
-        || among(&TOTALS, row.field(0))
+    below_header && axes.iter().all(|&axis| is_unit(axis)) && units()
+}
+
+/// A spreadsheet's row with the `sums` of those above. With other numbers, `Total` is a station.
+fn is_total(row: &Row, axes: &[usize], sums: Point) -> bool {
+    let adds_up = |(&column, sum): (&usize, f64)| {
+        number::parse(row.field(column)).is_none_or(|value| (value - sum).abs() <= 0.01)
+    };
+    is_among(&TOTALS, row.field(0)) && axes.iter().zip(sums).all(adds_up)
 }

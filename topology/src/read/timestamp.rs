@@ -24,6 +24,16 @@ pub(super) fn seconds(text: &str) -> Option<f64> {
     Some(since.as_secs_f64() + second - offset(zone)?)
 }
 
+/// Seconds from `1.5`, `07:30:00` or a date.
+pub(super) fn elapsed(text: &str) -> Option<f64> {
+    let clock = || match text.splitn(4, ':').map(|it| it.parse::<f64>().ok()).collect::<Vec<_>>()[..]
+    {
+        [hours, minutes, seconds] => Some(3_600.0 * hours? + 60.0 * minutes? + seconds?),
+        _ => None,
+    };
+    number::parse(text).or_else(clock).or_else(|| seconds(text)).filter(|it| it.is_finite())
+}
+
 /// How far a zone such as `+01:00` is ahead.
 fn offset(zone: &str) -> Option<f64> {
     if matches!(zone, "" | "Z" | "UTC") {

@@ -1,12 +1,8 @@
-//! The JSON formats, GraphML and DOT.
+//! The JSON formats, GraphML, GML and DOT.
 
 use crate::input::{Input, VILLAGE, fixture, input};
 use slotmesh_topology::Space;
 use slotmesh_topology::read::Format;
-
-fn ratios(input: Input) -> Vec<(u32, u32, f64)> {
-    input.read().deliveries.iter().map(|d| (d.from, d.to, d.ratio)).collect()
-}
 
 fn graphml(body: &str) -> Input {
     input(format!("<graphml>\n<graph>\n{body}\n</graph>\n</graphml>"))
@@ -21,7 +17,7 @@ fn a_number_and_its_text_are_one_station() {
 
 #[test]
 fn only_radio_links_count_unless_all_are_asked_for() {
-    for format in [Format::MeshnetLab, Format::Meshviewer, Format::Graphml] {
+    for format in [Format::MeshnetLab, Format::Meshviewer, Format::Graphml, Format::Gml] {
         fixture(format).links(VILLAGE).notes("--all-links");
         fixture(format).all_links().links(&format!("{VILLAGE} roof-well"));
     }
@@ -43,8 +39,8 @@ fn a_map_without_radio_links_is_refused() {
 
 #[test]
 fn a_map_gives_the_best_ratio_of_each_direction() {
-    assert_eq!(ratios(fixture(Format::Meshviewer)), [(0, 1, 0.75), (1, 0, 0.625)]);
-    assert_eq!(ratios(fixture(Format::MeshnetLab)), [(0, 1, 1.0), (1, 0, 0.5)]);
+    assert_eq!(fixture(Format::Meshviewer).ratios(), [(0, 1, 0.75), (1, 0, 0.625)]);
+    assert_eq!(fixture(Format::MeshnetLab).ratios(), [(0, 1, 1.0), (1, 0, 0.5)]);
     input(r#"{"links": [{"source": 1, "target": 2, "source_tq": 255}]}"#).notes("outside 0 to 1");
 }
 
@@ -54,8 +50,8 @@ fn netjson_cost_is_a_ratio_only_under_such_a_metric() {
         let links = r#"[{"source": "a", "target": "b", "cost": 0.5}]"#;
         input(format!(r#"{{"type": "NetworkGraph", "metric": "{metric}", "links": {links}}}"#))
     };
-    assert_eq!(ratios(graph("TQ")), [(0, 1, 0.5)]);
-    assert_eq!(ratios(graph("ETX")), []);
+    assert_eq!(graph("TQ").ratios(), [(0, 1, 0.5)]);
+    assert_eq!(graph("ETX").ratios(), []);
 }
 
 #[test]
@@ -105,9 +101,6 @@ fn broken_json_is_refused_at_its_line() {
     input("{\"links\":\n7}").refused(2, "a list");
     input("{\"links\": [[1, 2]],\n\"links\": []}").refused(2, "two values");
     input("{\"type\": \"FeatureCollection\"}").refused(None, "no list called `links`");
-    let twice =
-        "{\"links\": [], \"nodes\": [{\"id\": 1, \"pos\": [0, 0]},\n{\"id\": 1, \"pos\": [0, 1]}]}";
-    input(twice).refused(2, "another position");
 }
 
 #[test]
@@ -173,4 +166,71 @@ fn broken_dot_is_refused_at_its_line() {
     input("graph {\na -- ;\n}").refused(2, "found `;`");
     input("graph {\n\n\"a -- b }").refused(3, "not closed");
     input("graph { a }\nb -- c").refused(2, "found `b`");
+}
+
+#[test]
+fn a_fault_in_the_drawing_refuses_nothing() {
+    for text in [
+        r#"{"links": [["a", "b"]], "nodes": [{"id": "a", "x": 1, "x": 2, "y": 0}]}"#,
+        "graph { a [pos=\"1,2\"]; a [pos=\"3,4\"]; b [pos=left]; a -- b }",
+        "graph [ node [ id a Latitude 99 Longitude 1 ] edge [ source a target b ] ]",
+    ] {
+        input(text).links("a-b");
+    }
+    let node = |x| format!("<node id='a'><data key='x'>{x}</data><data key='y'>0</data></node>");
+    graphml(&(node(1) + &node(2))).stations(&["a"]).notes("ignored 1 further position");
+    input(r#"{"links": [], "nodes": [{"id": 1, "lat": 0, "lon": 0}]}"#).notes("1 invalid position");
+}
+
+#[test]
+fn a_subgraph_is_known_by_its_name_within_its_parent() {
+    input("graph { subgraph s { b } { subgraph s { c } } a -- subgraph s { } }").links("a-b");
+    input("graph { subgraph s { edge [type=vpn] } subgraph s { a -- b } a -- c }").links("a-c");
+}
+
+#[test]
+fn gml_takes_its_labels_for_ids_if_each_node_has_its_own() {
+    let gml = |second: &str| {
+        input(format!(
+            "graph [ edge [ source 0 target 1 ] # ]\n node [ id 0 label \"K&#246;ln &amp; [Co]\" ]\n\
+             node [ id 1 {second} ] node [ id 2 isGroup 1 ] ]"
+        ))
+    };
+    gml("label \"b\"").links("Köln & [Co]-b");
+    gml("label \"Köln & [Co]\"").links("0-1").notes("kept the ids");
+    gml("LabelGraphics [ label \"b\" ]").stations(&["0", "1"]);
+    assert_eq!(fixture(Format::Gml).read().positions.unwrap()[1], [8.5, 0.0, 0.0]);
+}
+
+#[test]
+fn broken_gml_is_refused_at_its_line() {
+    input("graph [\n node [ id 1 ]\n").refused(2, "the end of the file");
+    input("graph [\n node [ label \"a\" ]\n]").refused(2, "no `id`");
+    input("graph [\n\n edge [ source 1 target ]\n]").refused(3, "a value");
+    input("graph [\n node [ id \"1 ] ]").refused(2, "not closed");
+}
+
+#[test]
+fn geojson_points_are_stations_on_the_sphere() {
+    let points = |crs: &str, places: [&str; 2]| {
+        let [a, b] =
+            places.map(|it| format!(r#""geometry": {{"type": "Point", "coordinates": {it}}}"#));
+        input(format!(
+            "{{\"type\": \"FeatureCollection\", {crs} \"features\": [\n\
+             {{\"properties\": {{\"id\": 1, \"name\": \"a\"}}, {a}}},\n\
+             {{\"properties\": {{\"id\": 1, \"name\": \"b\"}}, {b}}}, {{\"geometry\": null}}]}}"
+        ))
+    };
+    let near = ["[18.4, -33.900, 5]", "[18.4, -33.901, 900]"];
+    points("", near).range(112.0).links("a-b").notes("property `name`").notes("altitudes");
+    points("", near).range(111.0).links("").notes("1 feature without a point");
+    points("", near).refused(None, "--range R");
+    points("", ["[0, 0]", "[1, 1]"]).range(1.0).stations(&["1"]).notes("left out 1 point");
+    points("", ["[1, 1]", "[1]"]).range(1.0).refused(3, "[longitude, latitude]");
+    let projected = ["[500000, 5300000]", "[500003, 5300004]"];
+    let crs = |code| format!(r#""crs": {{"properties": {{"name": "EPSG:{code}"}}}},"#);
+    points("", projected).range(5.0).refused(2, "no place on Earth");
+    points(&crs(25832), projected).range(5.0).links("a-b").notes("as a plane");
+    points(&crs(3857), projected).range(5.0).refused(1, "Mercator");
+    input(r#"{"type": "MultiPoint", "coordinates": [[1, 1], [1, 1]]}"#).range(0.0).links("0-1");
 }

@@ -1,6 +1,7 @@
 //! The fixtures, and a file under test.
 
 use slotmesh_topology::error::InputError;
+use slotmesh_topology::motion::Trace;
 use slotmesh_topology::read::{self, Format, Options};
 use slotmesh_topology::{Links, Topology, spatial};
 use std::io::Write;
@@ -9,7 +10,7 @@ use std::io::Write;
 pub const VILLAGE: &str = "hütte-mast hütte-roof hütte-well mast-roof";
 pub const RANGE: f64 = 10.0;
 
-pub const FIXTURES: [(Format, &str); 12] = [
+pub const FIXTURES: [(Format, &str); 21] = [
     (Format::Edges, include_str!("fixtures/village.edges")),
     (Format::Positions, include_str!("fixtures/village.csv")),
     (Format::Positions, include_str!("fixtures/village_degrees.csv")),
@@ -22,6 +23,15 @@ pub const FIXTURES: [(Format, &str); 12] = [
     (Format::K7, include_str!("fixtures/village.k7")),
     (Format::Ns2, include_str!("fixtures/walk.ns_movements")),
     (Format::Bonnmotion, include_str!("fixtures/walk.movements")),
+    (Format::AdjacencyList, include_str!("fixtures/village.adjlist")),
+    (Format::AdjacencyMatrix, include_str!("fixtures/village_matrix.csv")),
+    (Format::Tracks, include_str!("fixtures/village_tracks.csv")),
+    (Format::Gml, include_str!("fixtures/village.gml")),
+    (Format::Geojson, include_str!("fixtures/village.geojson")),
+    (Format::Cooja, include_str!("fixtures/village.csc")),
+    (Format::Core, include_str!("fixtures/village_core.xml")),
+    (Format::Fcd, include_str!("fixtures/village_fcd.xml")),
+    (Format::Eel, include_str!("fixtures/walk.eel")),
 ];
 
 pub fn fixture(format: Format) -> Input {
@@ -57,6 +67,33 @@ impl Input {
     pub fn all_links(mut self) -> Self {
         self.options.all_links = true;
         self
+    }
+
+    /// As under a radio that reaches [`RANGE`].
+    pub fn radio(mut self) -> Self {
+        self.options.radio_range = Some(RANGE);
+        self
+    }
+
+    pub fn leave_at_end(mut self) -> Self {
+        self.options.leave_at_end = true;
+        self
+    }
+
+    pub fn jump_at_speed_zero(mut self) -> Self {
+        self.options.jump_at_speed_zero = true;
+        self
+    }
+
+    /// Each sender, receiver and delivery ratio.
+    #[track_caller]
+    pub fn ratios(&self) -> Vec<(u32, u32, f64)> {
+        self.read().deliveries.iter().map(|d| (d.from, d.to, d.ratio)).collect()
+    }
+
+    #[track_caller]
+    pub fn trace(&self) -> Trace {
+        self.read().trace.unwrap()
     }
 
     pub fn parse(&self) -> Result<Topology, InputError> {

@@ -2,6 +2,7 @@
 
 use crate::input::{gzip, input};
 use slotmesh_topology::limits;
+use slotmesh_topology::read::Format;
 use slotmesh_topology::text;
 
 #[test]
@@ -27,6 +28,7 @@ fn deep_nesting_is_refused() {
     for (before, open, inside, close, after) in [
         ("{\"links\": [[1, 2]], \"deep\": ", "[", "", "]", "}"),
         ("<graphml><graph><node id='a'/>", "<b c='/>'>", "", "</b>", "</graph></graphml>"),
+        ("graph [ node [ id 1 ] ", "a [ ", "", "] ", "]"),
         ("graph {", "subgraph {", "a", "}", "}"),
     ] {
         let nested = |levels| {
@@ -64,4 +66,27 @@ fn long_ids_and_wide_rows_are_refused() {
     input("a ".repeat(limits::COLUMNS + 1)).refused(1, "columns");
     let attributes: String = (0..=limits::XML_ATTRIBUTES).map(|n| format!(" a{n}=''")).collect();
     input(format!("<graphml{attributes}/>")).refused(1, "attributes");
+}
+
+#[test]
+fn the_limits_hold_for_lists_matrices_and_simulators() {
+    let peers = |word: &str| {
+        (1..=limits::PEERS + 1).map(|n| word.replace('N', &n.to_string())).collect::<String>()
+    };
+    input(format!("0{}", peers(" N"))).named("a.adjlist").refused(None, "peers for station `0`");
+    input(format!("0 nem:0 pathloss{}", peers(" nem:N,90"))).radio().refused(None, "peers for");
+    let matrix = input("0\n".repeat(limits::COLUMNS + 2)).format(Format::AdjacencyMatrix);
+    matrix.refused(limits::COLUMNS + 2, "rows in a matrix");
+    let id = "c".repeat(limits::ID_BYTES + 1);
+    for text in [
+        format!("graph [ node [ id {id} ] ]"),
+        format!(
+            "<fcd-export><timestep time='0'><vehicle id='{id}' x='0' y='0'/></timestep></fcd-export>"
+        ),
+        format!(
+            r#"{{"type": "Feature", "id": "{id}", "geometry": {{"type": "Point", "coordinates": [1, 1]}}}}"#
+        ),
+    ] {
+        input(text).range(1.0).refused(1, "bytes in an id");
+    }
 }

@@ -1,11 +1,10 @@
 //! No input makes a reader panic, and whatever is accepted is a sound topology.
 
-use crate::input::{FIXTURES, RANGE, input};
+use crate::input::FIXTURES;
+use crate::soundness::check;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
-use slotmesh_topology::Links;
-use std::collections::HashSet;
 
 /// What means something to one reader or another.
 #[rustfmt::skip]
@@ -15,50 +14,11 @@ const PIECES: &[&str] = &[
     "0", "1", "2.5", "0.0", "1,250", "-1", "1e308", "1e-308", "NaN", "null", "é", "−", "\u{a0}",
     "\u{feff}", "°", "x", "y", "z", "id", "lat", "lon", "(m)", "src", "dst", "type", "vpn", "graph",
     "subgraph", "$node_(1)", "at", "set", "X_", "setdest", "#3D", "\"links\"", "\"nodes\"",
+    "time", "pdr", "nem:1", "pathloss", "location", "node", "edge", "(0, 1)", "{}", "{'type': ", "2.0",
 ];
 
-fn check(bytes: &[u8], format: Option<Index>, ranged: bool) {
-    let mut input = input(bytes);
-    if let Some(format) = format {
-        input = input.format(format.get(&FIXTURES).0);
-    }
-    let topology = match if ranged { input.range(RANGE) } else { input }.parse() {
-        Ok(topology) => topology,
-        Err(error) => {
-            assert!(!error.cause.contains(char::is_control), "{error:?}");
-            assert!(error.line.is_none_or(|line| (1..=bytes.len() + 1).contains(&line)), "{error}");
-            return;
-        }
-    };
-    let count = topology.names.len();
-    assert!(count > 0 && topology.names.iter().collect::<HashSet<_>>().len() == count);
-    assert!(!topology.notes.concat().contains(char::is_control));
-    match &topology.links {
-        Links::Listed(pairs) => {
-            assert!(pairs.is_sorted_by(|a, b| a < b));
-            assert!(pairs.iter().all(|&(a, b)| a < b && (b as usize) < count));
-            for d in &topology.deliveries {
-                assert!(pairs.contains(&(d.from.min(d.to), d.from.max(d.to))));
-                assert!((0.0..=1.0).contains(&d.ratio) && d.seconds >= 0.0);
-            }
-        }
-        Links::InRange(_) => assert!(topology.positions.is_some()),
-    }
-    if let Some(points) = &topology.positions {
-        assert!(points.len() == count && points.as_flattened().iter().all(|c| c.is_finite()));
-    }
-    if let Some(trace) = &topology.trace {
-        for station in 0..count {
-            assert!(trace.position(station, trace.end()).is_some());
-            let midway = trace.position(station, trace.end() / 2.0).unwrap_or_default();
-            assert!(midway.iter().all(|c| c.is_finite()));
-        }
-    }
-}
-
-fn format() -> impl Strategy<Value = Option<Index>> {
-    prop::option::weighted(0.25, any::<Index>())
-}
+/// Of matrices, adjacency lists and waypoints.
+const CELLS: &[&str] = &["0", "0", "0", "1", "1", "2", "0.0", "1.0", "a", "b", ""];
 
 proptest! {
     #![proptest_config(ProptestConfig {
@@ -69,15 +29,15 @@ proptest! {
     })]
 
     #[test]
-    fn any_bytes(bytes in any::<Vec<u8>>(), format in format(), ranged: bool) {
-        check(&bytes, format, ranged);
+    fn any_bytes(bytes in any::<Vec<u8>>(), format: u8, switches: u8) {
+        check(&bytes, format, switches);
     }
 
     #[test]
     fn any_run_of_meaningful_pieces(
-        pieces in prop::collection::vec(select(PIECES), 0..30), format in format(), ranged: bool,
+        pieces in prop::collection::vec(select(PIECES), 0..30), format: u8, switches: u8,
     ) {
-        check(pieces.concat().as_bytes(), format, ranged);
+        check(pieces.concat().as_bytes(), format, switches);
     }
 
     #[test]
@@ -85,7 +45,8 @@ proptest! {
         fixture: Index,
         edits in prop::collection::vec((any::<Index>(), 0..8_usize, select(PIECES)), 1..4),
         cut in prop::option::weighted(0.1, any::<Index>()),
-        format in format(),
+        format: u8,
+        switches: u8,
     ) {
         let mut bytes = fixture.get(&FIXTURES).1.as_bytes().to_vec();
         for (at, length, piece) in edits {
@@ -93,6 +54,17 @@ proptest! {
             bytes.splice(at..bytes.len().min(at + length), piece.bytes());
         }
         bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
-        check(&bytes, format, true);
+        check(&bytes, format, switches);
+    }
+
+    #[test]
+    fn any_rows_of_small_numbers(
+        rows in prop::collection::vec(prop::collection::vec(select(CELLS), 1..7), 1..7),
+        separator in select(&[" ", ","][..]),
+        format: u8,
+        switches: u8,
+    ) {
+        let text: String = rows.iter().map(|row| row.join(separator) + "\n").collect();
+        check(text.as_bytes(), format, switches);
     }
 }

@@ -35,8 +35,9 @@ fn encodings(text: &str) -> Vec<Vec<u8>> {
 #[test]
 fn every_format_is_told_by_its_content() {
     for (format, text) in FIXTURES {
+        assert_eq!(input(text).range(RANGE).read().format, Some(format));
         assert_eq!(input(text).range(RANGE).read(), input(text).range(RANGE).format(format).read());
-        if !matches!(format, Format::Ns2 | Format::Bonnmotion) {
+        if !matches!(format, Format::Ns2 | Format::Bonnmotion | Format::Eel) {
             input(text).range(RANGE).links(VILLAGE).stations(&["roof", "mast", "hütte", "well"]);
         }
     }

@@ -59,15 +59,6 @@ fn an_empty_network_is_refused() {
 }
 
 #[test]
-fn other_graph_formats_do_not_pass_for_edge_lists() {
-    input("graph [\n node [\n id 1\n ]\n]\n").refused(1, "GML");
-    input("*Vertices 2\n1 a\n2 b\n*Edges\n1 2\n").refused(1, "Pajek");
-    input("a -- b\nb -- c\n").refused(1, "arrows");
-    input("0 1 0\n1 0 1\n0 1 0\n").refused(1, "adjacency matrix");
-    input(",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n").refused(1, "adjacency matrix");
-}
-
-#[test]
 fn a_typed_edge_list_keeps_radio_links() {
     let text = "src,dst,type\na,b,WiFi\nb,c,fibre\n";
     input(text).links("a-b").stations(&["a", "b", "c"]).notes("1 link of type `fibre`");
@@ -184,4 +175,23 @@ fn thousands_separators_are_read_or_asked_about() {
     assert_eq!(x("id;x;y\na;1,250;0\n"), 1.25);
     input("id,x,y\na,900,0\nb,\"1,250\",0\n").range(1.0).refused(3, "thousands");
     input("id;x;y\na;0,5;0\nb;1.250;0\n").range(1.0).refused(3, "thousands");
+}
+
+#[test]
+fn every_column_that_is_ignored_is_named() {
+    input(",id,x,y\n0,a,1,1\n").range(1.0).notes("ignored column 1");
+    input("id,lat,lon,alt,power\na,1,1,5,0\n").range(1.0).notes("ignored columns `alt`, `power`");
+    input("src,dst,rssi,weight\na,b,-70,1\n").notes("ignored columns `rssi`, `weight`");
+    input("src,dst,rssi,weight\na,b,-70,1\n").radio().notes("ignored column `weight`");
+    input("a b 1\nb c 2\n").named("a.edges").notes("ignored column 3");
+    input("a b {'w': [1, 2], 'n': 'x, y: z'}\n").notes("ignored attributes `n`, `w`");
+}
+
+#[test]
+fn a_column_of_delivery_ratios_gives_each_directions_mean() {
+    let table = input("src,dst,pdr\na,b,0.5\na,b,1\nb,a,0\nb,c,0.25\nc,d,\n").links("a-b b-c c-d");
+    assert_eq!(table.ratios(), [(0, 1, 0.75), (1, 0, 0.0), (1, 2, 0.25), (2, 1, 0.25)]);
+    for text in ["tx,rx,PRR\na,b,50\nb,a,1\n", "tx;rx;PDR (%)\na;b;50 %\nb;a;1\n"] {
+        assert_eq!(input(text).notes("for percent").ratios(), [(0, 1, 0.5), (1, 0, 0.01)]);
+    }
 }

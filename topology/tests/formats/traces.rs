@@ -141,3 +141,24 @@ fn motion_in_degrees_is_refused() {
     let text = "0.0 13.4051 52.5201 9.0 13.4062 52.5213\n";
     input(text).range(250.0).refused(None, "look like degrees");
 }
+
+#[test]
+fn a_k7_row_without_a_channel_sets_all_channels() {
+    let rows = ["0,a,b,11,1", "1,a,b,,0.5", "2,a,b,12,0"].map(|row| format!("170000000{row}\n"));
+    let text = format!(
+        "{{\"channels\": [11, 12, 13, 14]}}\ndatetime,src,dst,channel,pdr\n{}",
+        rows.concat()
+    );
+    assert_eq!(input(text).ratios()[1..], [(0, 1, 1.0), (0, 1, 0.5), (0, 1, 0.375)]);
+}
+
+#[test]
+fn bonnmotions_status_switches_a_station_and_is_no_height() {
+    let rows = "0.0 0.0 0.0 0.0 4.0 8.0 0.0 2.0 6.0 8.0 0.0 1.0\n0.0 3.0 3.0 0.0 6.0 3.0 3.0 0.0\n";
+    for text in [rows.into(), rows.replace(' ', "\n"), format!("#3D\n{}", rows.replace(' ', "\n"))]
+    {
+        let trace = input(text).range(RANGE).stations(&["0", "1"]).notes("its status").trace();
+        assert_eq!(trace.position(0, 4.0), Some([8.0, 0.0, 0.0]));
+        assert_eq!([3.0, 4.0, 6.0].map(|time| trace.is_present(0, time)), [true, false, true]);
+    }
+}

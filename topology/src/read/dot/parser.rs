@@ -3,43 +3,40 @@
 //! It hands over each statement as it is read. The DOT crates build a tree first, by recursion
 //! without a limit, so a deeply nested file would overflow the stack.
 
+use super::graph::{Attributes, Graph, Id, Statement, Subgraph};
 use super::lexer::{Lexer, Token};
 use crate::error::InputError;
 use crate::limits;
 use crate::read::wording::on_line;
 use crate::read::{Result, link_types};
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::rc::Rc;
 
-type Id<'a> = Cow<'a, str>;
+/// The ids that an end of an edge spells out, and the subgraph that it stands for if that is named.
+type End<'a> = (Vec<Id<'a>>, Option<usize>);
 
-/// The attributes that bear on a network.
-#[derive(Clone, Default)]
-pub(super) struct Attributes {
-    pub label: Option<Rc<str>>,
-    pub kind: Option<Rc<str>>,
-    pub pos: Option<Rc<str>>,
-}
-
-pub(super) enum Statement<'s, 'a> {
-    Node(&'s str, &'s Attributes),
-    /// From each of the first to each of the second.
-    Edges(&'s [Id<'a>], &'s [Id<'a>], &'s Attributes),
+/// Where a statement stands.
+#[derive(Default)]
+struct Block {
+    depth: usize,
+    scope: usize,
+    edge_defaults: Attributes,
 }
 
 type Visit<'v, 'a> = &'v mut dyn FnMut(Statement<'_, 'a>) -> Result<()>;
 
-/// Visits the first graph's statements, and tells whether another graph follows.
-pub(super) fn parse<'a>(text: &'a str, visit: Visit<'_, 'a>) -> Result<bool> {
+/// Visits the first graph's statements.
+pub(super) fn parse<'a>(text: &'a str, visit: Visit<'_, 'a>) -> Result<Graph<'a>> {
     let mut parser = Parser::new(text, visit)?;
     parser.opening()?;
-    parser.block(0, Attributes::default())?;
+    parser.block(Block::default(), &mut Attributes::default())?;
     parser.eat(';')?;
-    let more = parser.token != Token::End;
-    if more {
+    let is_followed = parser.token != Token::End;
+    if is_followed {
         parser.opening()?;
     }
-    Ok(more)
+    Ok(Graph { subgraphs: parser.subgraphs, is_followed })
 }
 
 /// Whether the text begins as a graph does.
@@ -52,13 +49,28 @@ struct Parser<'v, 'a> {
     token: Token<'a>,
     line: usize,
     visit: Visit<'v, 'a>,
+    subgraphs: Vec<Subgraph<'a>>,
+    /// Places in `subgraphs`. A name counts only within its scope.
+    named: HashMap<(usize, Id<'a>), usize>,
+    scopes: usize,
+    /// How many subgraphs and members of them are kept.
+    kept: usize,
 }
 
 impl<'v, 'a> Parser<'v, 'a> {
     fn new(text: &'a str, visit: Visit<'v, 'a>) -> Result<Self> {
         let mut lexer = Lexer::new(text);
         let (token, line) = lexer.next()?;
-        Ok(Self { lexer, token, line, visit })
+        Ok(Self {
+            lexer,
+            token,
+            line,
+            visit,
+            subgraphs: Vec::new(),
+            named: HashMap::new(),
+            scopes: 0,
+            kept: 0,
+        })
     }
 
     fn advance(&mut self) -> Result<Token<'a>> {
@@ -96,37 +108,37 @@ impl<'v, 'a> Parser<'v, 'a> {
         if !self.token.is("graph") && !self.token.is("digraph") {
             return Err(self.expected("`graph` or `digraph`"));
         }
-        self.name()
+        self.name().map(drop)
     }
 
     /// Passes a keyword and the name after it, if there is one.
-    fn name(&mut self) -> Result<()> {
+    fn name(&mut self) -> Result<Option<Id<'a>>> {
         self.advance()?;
-        if self.token != Token::Mark('{') {
-            self.id()?;
-        }
-        if self.token == Token::Mark('{') { Ok(()) } else { Err(self.expected("`{`")) }
+        let name = (self.token != Token::Mark('{')).then(|| self.id()).transpose()?;
+        if self.token == Token::Mark('{') { Ok(name) } else { Err(self.expected("`{`")) }
     }
 
     /// From `{` to `}`. Gives the ids inside a subgraph, since it may be the end of an edge.
-    fn block(&mut self, depth: usize, mut defaults: Attributes) -> Result<Vec<Id<'a>>> {
-        if depth > limits::NESTING {
+    /// `own` are the defaults for edges that the block itself sets.
+    fn block(&mut self, mut block: Block, own: &mut Attributes) -> Result<Vec<Id<'a>>> {
+        if block.depth > limits::NESTING {
             return Err(on_line(self.line)(limits::too_deep()));
         }
         self.advance()?;
         let mut members = Vec::new();
         while !self.eat('}')? {
+            block.edge_defaults = own.or(&block.edge_defaults);
             if self.token.is("edge") {
                 self.advance()?;
-                self.attributes(&mut defaults)?;
+                self.attributes(own)?;
             } else if self.token.is("node") || self.token.is("graph") {
                 self.advance()?;
                 self.attributes(&mut Attributes::default())?;
             } else if !self.eat(';')? {
                 let line = self.line;
-                let ids = self.statement(depth, &defaults).map_err(on_line(line))?;
-                if depth > 0 {
-                    members.extend(ids.into_iter().flatten());
+                let chain = self.statement(&block).map_err(on_line(line))?;
+                if block.depth > 0 {
+                    members.extend(chain.into_iter().flat_map(|(ids, _)| ids));
                     check_count(members.len()).map_err(on_line(line))?;
                 }
             }
@@ -134,30 +146,56 @@ impl<'v, 'a> Parser<'v, 'a> {
         Ok(members)
     }
 
-    /// Nodes, a subgraph or a chain of edges. Gives the ids of each part.
-    fn statement(&mut self, depth: usize, defaults: &Attributes) -> Result<Vec<Vec<Id<'a>>>> {
+    /// Nodes, a subgraph or a chain of edges. Gives each part.
+    fn statement(&mut self, block: &Block) -> Result<Vec<End<'a>>> {
         let is_subgraph = self.at_subgraph();
-        let mut chain = vec![self.end(depth, defaults)?];
+        let mut chain = vec![self.end(block)?];
         if !is_subgraph && self.eat('=')? {
             return self.id().map(|_| Vec::new());
         }
         let mut count = 0;
         while self.token == Token::Edge {
             self.advance()?;
-            let end = self.end(depth, defaults)?;
-            count += end.len().max(1);
+            let end = self.end(block)?;
+            count += end.0.len().max(1);
             check_count(count)?;
             chain.push(end);
         }
-        let mut attributes = if chain.len() > 1 { defaults.clone() } else { Attributes::default() };
+        let mut attributes =
+            if chain.len() > 1 { block.edge_defaults.clone() } else { Attributes::default() };
         self.attributes(&mut attributes)?;
         for ends in chain.windows(2) {
-            (self.visit)(Statement::Edges(&ends[0], &ends[1], &attributes))?;
+            let [from, to] = [&ends[0], &ends[1]]
+                .map(|(ids, named)| named.map_or(ids, |at| &self.subgraphs[at].members));
+            (self.visit)(Statement::Edges(from, to, &attributes))?;
         }
         if chain.len() == 1 && !is_subgraph {
-            chain[0].iter().try_for_each(|id| (self.visit)(Statement::Node(id, &attributes)))?;
+            chain[0].0.iter().try_for_each(|id| (self.visit)(Statement::Node(id, &attributes)))?;
         }
         Ok(chain)
+    }
+
+    fn subgraph(&mut self, outer: &Block) -> Result<End<'a>> {
+        let name = if self.token.is("subgraph") { self.name()? } else { None };
+        self.scopes += 1;
+        let edge_defaults = outer.edge_defaults.clone();
+        let block = Block { depth: outer.depth + 1, scope: self.scopes, edge_defaults };
+        let Some(name) = name else {
+            return Ok((self.block(block, &mut Attributes::default())?, None));
+        };
+        let at = *self.named.entry((outer.scope, name.clone())).or_insert(self.subgraphs.len());
+        if at == self.subgraphs.len() {
+            self.subgraphs.push(Subgraph { name, scope: block.scope, ..Subgraph::default() });
+        }
+        let (scope, mut own) = (self.subgraphs[at].scope, self.subgraphs[at].edge_defaults.clone());
+        let ids = self.block(Block { scope, ..block }, &mut own)?;
+        self.subgraphs[at].edge_defaults = own;
+        self.subgraphs[at].members.extend(ids.iter().cloned());
+        self.kept += ids.len() + 1;
+        if self.kept > 2 * limits::STATIONS {
+            return Err(limits::exceeded(2 * limits::STATIONS, "ids in subgraphs", "nest less"));
+        }
+        Ok((ids, Some(at)))
     }
 
     fn at_subgraph(&self) -> bool {
@@ -165,12 +203,9 @@ impl<'v, 'a> Parser<'v, 'a> {
     }
 
     /// A subgraph, or ids separated by commas.
-    fn end(&mut self, depth: usize, defaults: &Attributes) -> Result<Vec<Id<'a>>> {
+    fn end(&mut self, block: &Block) -> Result<End<'a>> {
         if self.at_subgraph() {
-            if self.token.is("subgraph") {
-                self.name()?;
-            }
-            return self.block(depth + 1, defaults.clone());
+            return self.subgraph(block);
         }
         let mut ids = Vec::new();
         loop {
@@ -183,7 +218,7 @@ impl<'v, 'a> Parser<'v, 'a> {
                 }
             }
             if !self.eat(',')? {
-                return Ok(ids);
+                return Ok((ids, None));
             }
         }
     }
@@ -197,6 +232,7 @@ impl<'v, 'a> Parser<'v, 'a> {
                 let value = || (value.len() <= limits::ID_BYTES).then(|| Rc::from(&*value));
                 match &*name {
                     "label" => attributes.label = value(),
+                    "peripheries" => attributes.peripheries = value(),
                     "pos" => attributes.pos = value(),
                     name if link_types::FIELDS.contains(&name) => attributes.kind = value(),
                     _ => {}

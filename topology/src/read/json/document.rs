@@ -11,6 +11,10 @@ use serde_json::value::RawValue;
 use std::borrow::Cow;
 use std::fmt;
 
+/// Keys that serve only for drawing, so that two values for one are no reason to refuse.
+const DRAWING: [&str; 11] =
+    ["x", "y", "z", "pos", "lat", "lon", "lng", "latitude", "longitude", "location", "label"];
+
 pub(super) struct Document(String);
 
 impl Document {
@@ -130,6 +134,21 @@ impl<'a> Value<'a> {
         self.parts(&mut |_, item| visit(item).map_err(|error| item.blame(error)))
     }
 
+    /// The two or three finite numbers of a list such as `[1, 2]`, with 0 for a missing third.
+    pub(super) fn point(self) -> Option<[f64; 3]> {
+        let mut values = Vec::new();
+        let add = |value: Self| {
+            values.extend((values.len() < 4).then(|| value.number()));
+            Ok(())
+        };
+        self.is_list().then(|| self.each(add))?.ok()?;
+        match values[..] {
+            [x, y] => Some([x?, y?, 0.0]),
+            [x, y, z] => Some([x?, y?, z?]),
+            _ => None,
+        }
+    }
+
     pub(super) fn object(self) -> Result<Object<'a>> {
         self.expect(self.is_object(), "an object in { }")?;
         let Object(mut fields) = self.fields();
@@ -138,7 +157,9 @@ impl<'a> Value<'a> {
             return Err(self.blame(limits::exceeded(limits::COLUMNS, "keys", way_out)));
         }
         fields.sort_by(|a, b| a.0.cmp(&b.0));
-        match fields.windows(2).find(|w| w[0].0 == w[1].0 && w[0].1.text != w[1].1.text) {
+        let mut twice =
+            fields.windows(2).filter(|w| w[0].0 == w[1].0 && w[0].1.text != w[1].1.text);
+        match twice.find(|w| !DRAWING.contains(&&*w[0].0)) {
             Some([_, (key, value)]) => {
                 let cause = format!("the key {} has two values; remove one", quoted(key));
                 Err(value.blame(InputError::new(cause)))
@@ -189,6 +210,11 @@ impl<'a> Object<'a> {
             let exact = fields().find(|(own, _)| own == key);
             Some(exact.or_else(|| fields().find(|(own, _)| own.eq_ignore_ascii_case(key)))?.1)
         })
+    }
+
+    /// Whether its `type` is `kind`.
+    pub(super) fn is(&self, kind: &str) -> bool {
+        self.get(&["type"]).is_some_and(|own| own.text().eq_ignore_ascii_case(kind))
     }
 
     /// As [`Self::get`], for an object that may as well be absent.

@@ -4,6 +4,7 @@ use super::document::{Object, Value};
 use crate::error::InputError;
 use crate::read::link_types::{self, LinkTypes};
 use crate::read::network::Network;
+use crate::read::routers::Routers;
 use crate::read::wording::tally;
 use crate::read::{Result, degrees};
 use crate::{Delivery, Point, Space, Topology};
@@ -18,13 +19,23 @@ pub(super) struct Dialect<'d> {
     pub id: &'d [&'d str],
     pub place: fn(&Object) -> Option<(Space, Point)>,
     /// The delivery ratio from source to target, and back.
-    pub ratios: &'d dyn Fn(&Object) -> [Option<f64>; 2],
+    pub ratios: &'d dyn Fn(&Object) -> [Option<Ratio>; 2],
+    pub routers: Routers,
+}
+
+/// What a link says of one direction.
+#[derive(Clone, Copy)]
+pub(super) enum Ratio {
+    /// NaN if it is no number.
+    Stated(f64),
+    /// The other direction's stands in for it.
+    Unreported,
 }
 
 pub(super) fn no_links() -> InputError {
     InputError::new(
         "this JSON has no list called `links` or `edges`; \
-         give NetJSON, NetworkX node-link data, a meshnet-lab map or a meshviewer.json",
+         give NetJSON, NetworkX node-link data, a meshnet-lab map, a meshviewer.json or GeoJSON",
     )
 }
 
@@ -67,7 +78,8 @@ pub(super) fn read(top: &Object, dialect: &Dialect, all_links: bool) -> Result<T
     })?;
     by_index &= !names_an_id;
 
-    let (mut deliveries, mut unusable, mut indexed) = (Vec::new(), 0, 0);
+    let (mut deliveries, mut unreported, mut unusable, mut indexed) =
+        (Vec::new(), Vec::new(), 0, 0);
     links.each(|link| {
         let link = Link::new(link)?;
         if !types.counts(&link.kind()) {
@@ -75,22 +87,26 @@ pub(super) fn read(top: &Object, dialect: &Dialect, all_links: bool) -> Result<T
         }
         let mut station = |end: Value| match end.index().filter(|_| by_index) {
             Some(index) => Ok(in_order[index]),
-            None => network.end(&id(end)?),
+            None => dialect.routers.station(&id(end)?).map(|id| network.end(id)).transpose(),
         };
-        let (a, b) = (station(link.ends[0])?, station(link.ends[1])?);
+        let (Some(a), Some(b)) = (station(link.ends[0])?, station(link.ends[1])?) else {
+            return Ok(());
+        };
         indexed += usize::from(by_index);
         let ratios = link.fields.as_ref().filter(|_| a != b).map_or([None; 2], dialect.ratios);
         for ((from, to), ratio) in [(a, b), (b, a)].into_iter().zip(ratios) {
             match ratio {
-                Some(ratio @ 0.0..=1.0) => {
+                Some(Ratio::Stated(ratio @ 0.0..=1.0)) => {
                     deliveries.push(Delivery { seconds: 0.0, from, to, ratio })
                 }
-                Some(_) => unusable += 1,
+                Some(Ratio::Stated(_)) => unusable += 1,
+                Some(Ratio::Unreported) => unreported.push((from, to)),
                 None => {}
             }
         }
         network.link(a, b)
     })?;
+    network.notes.extend(dialect.routers.notes());
     network.notes.extend(types.finish()?);
     network.notes.extend(tally("took the ends of", indexed, "link", "for indices into `nodes`"));
     network.notes.extend(tally("ignored", unusable, "delivery ratio", "outside 0 to 1"));
@@ -99,31 +115,46 @@ pub(super) fn read(top: &Object, dialect: &Dialect, all_links: bool) -> Result<T
     deliveries
         .sort_by(|a, b| (a.from, a.to).cmp(&(b.from, b.to)).then(b.ratio.total_cmp(&a.ratio)));
     deliveries.dedup_by_key(|delivery| (delivery.from, delivery.to));
+    let borrowed = borrow_reverse(&mut deliveries, unreported);
+    network.notes.extend(tally("used the other end's for", borrowed, "TQ", "of 0 or none"));
     Ok(Topology { deliveries, ..network.listed()? })
 }
 
-fn declare(network: &mut Network, node: Value, dialect: &Dialect) -> Result<u32> {
-    if !node.is_object() {
-        return network.declare(&id(node)?, None);
-    }
-    let fields = node.object()?;
-    let Some(name) = fields.get(dialect.id) else {
-        return Err(InputError::new(format!("this station has no `{}`; add one", dialect.id[0])));
+/// Gives each direction that only has `unreported` ratios that of its reverse, and counts those.
+fn borrow_reverse(deliveries: &mut Vec<Delivery>, mut unreported: Vec<(u32, u32)>) -> usize {
+    let direction = |delivery: &Delivery| (delivery.from, delivery.to);
+    let find = |wanted| deliveries.binary_search_by_key(&wanted, direction).ok();
+    unreported.sort_unstable();
+    unreported.dedup();
+    let missing = unreported.into_iter().filter(|&own| find(own).is_none());
+    let borrow = |(from, to)| Some(Delivery { from, to, ..deliveries[find((to, from))?] });
+    let borrowed: Vec<Delivery> = missing.filter_map(borrow).collect();
+    deliveries.extend(&borrowed);
+    deliveries.sort_by_key(direction);
+    borrowed.len()
+}
+
+/// `None` for a subnet.
+fn declare(network: &mut Network, node: Value, dialect: &Dialect) -> Result<Option<u32>> {
+    let fields = node.is_object().then(|| node.object()).transpose()?;
+    let name = fields.as_ref().map_or(Some(node), |fields| fields.get(dialect.id));
+    let missing = || InputError::new(format!("this station has no `{}`; add one", dialect.id[0]));
+    let name = id(name.ok_or_else(missing)?)?;
+    let station = match dialect.routers.station(&name) {
+        Some(router) if router == name => network.declare(router, None)?,
+        Some(router) => return Ok(network.find(router)),
+        None => return Ok(None),
     };
-    let station = network.declare(&id(name)?, None)?;
+    let Some(fields) = fields else { return Ok(Some(station)) };
     let has = |key| fields.get(&[key]).is_some();
-    match (dialect.place)(&fields) {
-        Some(place) => network.draw_at(station, place)?,
-        None if ["x", "pos", "latitude", "lat"].into_iter().any(has) => {
-            network.unusable_places += 1
-        }
-        None => {}
-    }
-    Ok(station)
+    let place = (dialect.place)(&fields);
+    let is_placed = place.is_some() || ["x", "pos", "latitude", "lat"].into_iter().any(has);
+    network.draw(station, is_placed.then_some(place));
+    Ok(Some(station))
 }
 
 /// NetworkX writes a tuple, such as a place in a grid, as a list.
-fn id(value: Value<'_>) -> Result<Cow<'_, str>> {
+pub(super) fn id(value: Value<'_>) -> Result<Cow<'_, str>> {
     if value.is_object() {
         let name = value.object()?.get(&["id", "name"]).filter(|name| !name.is_object());
         return id(name.ok_or_else(|| InputError::new("this id is an object; use text"))?);
@@ -191,9 +222,13 @@ pub(super) fn planar(node: &Object) -> Option<(Space, Point)> {
     Some((Space::Plane, [node.get(&["x"])?.number()?, node.get(&["y"])?.number()?, z]))
 }
 
-/// Each end's transmit quality, as B.A.T.M.A.N. measures it.
-pub(super) fn transmit_quality(link: &Object) -> [Option<f64>; 2] {
-    ["source_tq", "target_tq"].map(|key| ratio(link, key))
+/// Each end's transmit quality, as B.A.T.M.A.N. measures it. A map has 0 for an end that has not
+/// reported the link.
+pub(super) fn transmit_quality(link: &Object) -> [Option<Ratio>; 2] {
+    let stated = ["source_tq", "target_tq"].map(|key| ratio(link, key));
+    let reported =
+        |own: Option<f64>| own.filter(|&tq| tq != 0.0).map_or(Ratio::Unreported, Ratio::Stated);
+    if stated == [None; 2] { [None; 2] } else { stated.map(|own| Some(reported(own))) }
 }
 
 /// NaN if the key holds no number, so that it is counted among the unusable.

@@ -2,6 +2,7 @@
 
 use super::document::Object;
 use super::graph::{self, Dialect};
+use crate::read::routers::Routers;
 use crate::read::{Result, degrees};
 use crate::{Point, Space, Topology};
 
@@ -11,7 +12,8 @@ pub(super) fn recognises(top: &Object) -> bool {
 }
 
 pub(super) fn read(top: &Object, all_links: bool) -> Result<Topology> {
-    graph::read(top, &Dialect { id: &["id"], place, ratios: &graph::transmit_quality }, all_links)
+    let (ratios, routers) = (&graph::transmit_quality, Routers::default());
+    graph::read(top, &Dialect { id: &["id"], place, ratios, routers }, all_links)
 }
 
 /// `x` is the latitude.

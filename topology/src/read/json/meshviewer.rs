@@ -4,6 +4,7 @@ use super::document::Object;
 use super::graph::{self, Dialect};
 use crate::error::InputError;
 use crate::read::Result;
+use crate::read::routers::Routers;
 use crate::{Links, Topology};
 
 pub(super) fn recognises(top: &Object) -> bool {
@@ -19,6 +20,7 @@ pub(super) fn read(top: &Object, all_links: bool) -> Result<Topology> {
         id: &["node_id", "id"],
         place: graph::geographic,
         ratios: &graph::transmit_quality,
+        routers: Routers::default(),
     };
     let topology = graph::read(older.as_ref().unwrap_or(top), &dialect, all_links)?;
     if topology.links == Links::Listed(Vec::new()) {

@@ -1,13 +1,14 @@
-//! The JSON formats. Each has a list of stations and a list of links, and they differ in the keys.
+//! The JSON formats. All but GeoJSON have a list of stations and a list of links, under various keys.
 
 mod document;
+mod geojson;
 mod graph;
 mod meshnet_lab;
 mod meshviewer;
 mod netjson;
 mod node_link;
 
-use super::{Format, Result, Source};
+use super::{Format, Result, Source, foreign};
 use crate::Topology;
 use document::Document;
 
@@ -23,12 +24,14 @@ pub(super) fn recognises(source: &Source) -> bool {
 }
 
 pub(super) fn read(source: &Source) -> Result<Topology> {
+    foreign::refuse_json(source)?;
     let document = Document::new(source.text)?;
     let root = document.root()?;
     let top = root
         .object()
         .map_err(|error| if root.is_list() { root.blame(graph::no_links()) } else { error })?;
     let format = source.options.format.unwrap_or_else(|| match () {
+        () if geojson::recognises(&top) => Format::Geojson,
         () if netjson::recognises(&top) => Format::Netjson,
         () if meshviewer::recognises(&top) => Format::Meshviewer,
         () if meshnet_lab::recognises(&top) => Format::MeshnetLab,
@@ -36,6 +39,7 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
     });
     let all_links = source.options.all_links;
     let topology = match format {
+        Format::Geojson => geojson::read(&top, source),
         Format::Netjson => netjson::read(top, all_links),
         Format::Meshviewer => meshviewer::read(&top, all_links),
         Format::MeshnetLab => meshnet_lab::read(&top, all_links),

@@ -3,15 +3,17 @@
 use super::Table;
 use super::layout::{Kind, is_distinct};
 use crate::error::InputError;
-use crate::read::{Format, Result, Source, number};
+use crate::read::{Format, Result, Source};
 use std::collections::HashSet;
 
 const AS_EDGES: &str = "read the table as an edge list (--format positions reads it as positions)";
 const AS_POSITIONS: &str = "read the table as positions (--format edges reads it as an edge list)";
 
 /// The format, with a note if the table could also be the other.
-pub(in crate::read) fn guess(source: &Source) -> Result<(Format, Option<&'static str>)> {
-    let table = Table::open(source)?;
+pub(in crate::read) fn guess(
+    source: &Source,
+    table: &Table,
+) -> Result<(Format, Option<&'static str>)> {
     if let Some(header) = &table.header {
         let has_places = header.plane().or(header.degrees()).is_some();
         return Ok(match (header.ends().is_some(), has_places) {
@@ -22,26 +24,20 @@ pub(in crate::read) fn guess(source: &Source) -> Result<(Format, Option<&'static
         });
     }
     let refuse = |cause| Err(InputError::at_line(table.sample[0].line, cause));
-    if is_matrix(&table) {
-        return refuse(
-            "this looks like an adjacency matrix; write two ids a line, \
-             or give --format edges or --format positions",
-        );
-    }
     let [first, second] = table.first_two_columns();
-    let kinds: Vec<Kind> = table.used_columns().map(|column| Kind::of(&table, column)).collect();
+    let kinds: Vec<Kind> = table.used_columns().map(|column| Kind::of(table, column)).collect();
     if kinds.iter().filter(|&&kind| kind != Kind::Text).count() < 2 {
         return Ok((Format::Edges, None));
     }
     let has_range = source.options.range.is_some();
     let real = kinds[..2].contains(&Kind::Real);
-    if matches!(source.extension, "edges" | "edgelist") {
+    if source.is_called_edges() {
         return Ok((Format::Edges, (has_range || real).then_some(AS_EDGES)));
     }
     // The two ends of links come from one set of ids.
     let firsts: HashSet<&str> = table.values(first).collect();
     let shared = table.values(second).filter(|id| firsts.contains(id)).count();
-    let like_links = !is_distinct(&table, first) || 2 * shared >= table.sample.len();
+    let like_links = !is_distinct(table, first) || 2 * shared >= table.sample.len();
     Ok(match (kinds[0], kinds[1]) {
         (Kind::Text, Kind::Text) if shared > 0 || !has_range => (Format::Edges, None),
         _ if has_range => (Format::Positions, (!real).then_some(AS_POSITIONS)),
@@ -51,35 +47,17 @@ pub(in crate::read) fn guess(source: &Source) -> Result<(Format, Option<&'static
         {
             (Format::Edges, Some(AS_EDGES))
         }
-        _ => {
+        (_, Kind::Digits | Kind::Real) if kinds.len() <= 4 && !kinds[2..].contains(&Kind::Text) => {
             return refuse(
                 "this table may hold positions or links; \
                  give --range R for positions, or --format edges",
             );
         }
-    })
-}
-
-/// A square of numbers that has zeros on its diagonal, or nothing but zeros and ones.
-fn is_matrix(table: &Table) -> bool {
-    let rows = &table.sample;
-    let value = |row: usize, column: usize| number::parse(rows[row].field(column));
-    // The rows may begin with their ids, and a row of ids may be above them.
-    [(0, 0), (0, 1), (1, 1)].into_iter().any(|(top, left)| {
-        let side = table.width.saturating_sub(left);
-        let cell = |row: usize, column: usize| value(top + row, left + column);
-        let all = |test: &dyn Fn(usize, usize) -> bool| {
-            (0..side).all(|row| (0..side).all(|column| test(row, column)))
-        };
-        let binary = |row, column| matches!(cell(row, column), Some(0.0 | 1.0));
-        let mirrored =
-            |row, column| cell(row, column) == cell(column, row) && cell(row, row) == Some(0.0);
-        let labelled = || (1..=side).all(|at| rows[0].field(at) == rows[at].field(0));
-        // Three stations with x, y and z are also a square beside a column of ids.
-        let least = 3 + left - top;
-        side >= least
-            && rows.len() == top + side
-            && (top == 0 || labelled())
-            && (all(&binary) || all(&mirrored))
+        _ => {
+            return refuse(
+                "cannot tell what the columns hold; put quotes around an id with spaces, \
+                 or add a header such as `source target` or `id x y`",
+            );
+        }
     })
 }

@@ -26,7 +26,8 @@ const ENDS: [(&str, &str); 14] = [
 pub(super) const STATION: [&str; 10] =
     ["node", "station", "sensor", "mote", "device", "vertex", "router", "host", "site", "id"];
 /// Words that pad a coordinate's name, as in `pos_x` and `lat_deg`.
-const PADDING: [&str; 22] = [
+const PADDING: [&str; 23] = [
+    "vehicle",
     "position",
     "pos",
     "coordinate",
@@ -117,6 +118,11 @@ impl Header {
     /// As [`Self::column`], but punctuation counts.
     pub fn titled(&self, titles: &[&str]) -> Option<usize> {
         self.titles.iter().position(|own| titles.iter().any(|t| own.eq_ignore_ascii_case(t)))
+    }
+
+    /// As it was written.
+    pub fn title(&self, column: usize) -> &str {
+        &self.titles[column]
     }
 
     /// The columns of a link's two ends.

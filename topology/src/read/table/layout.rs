@@ -10,6 +10,9 @@ use std::collections::HashSet;
 
 const NUMBERED: &str = "numbered the stations from 0, as no column holds ids";
 
+/// What the rows of a track are about.
+const MOVERS: [&str; 8] = ["vehicle", "car", "person", "user", "agent", "uav", "track", "nem"];
+
 pub(in crate::read) struct Layout {
     pub id: Option<usize>,
     /// The columns of x, y and perhaps z, or of longitude and latitude.
@@ -19,9 +22,10 @@ pub(in crate::read) struct Layout {
 }
 
 impl Layout {
-    pub fn of(table: &Table) -> Result<Self> {
+    /// With a column of `time`, an id stands in many rows.
+    pub fn of(table: &Table, time: Option<usize>) -> Result<Self> {
         match table.header.as_ref().and_then(|header| Some((header, Self::axes(table, header)?))) {
-            Some((header, layout)) => layout.with_id(table, header),
+            Some((header, layout)) => layout.with_id(table, header, time),
             None => Self::from_values(table),
         }
     }
@@ -33,7 +37,6 @@ impl Layout {
             if header.plane().is_some() {
                 notes.push("used latitude and longitude, and not x and y".into());
             }
-            notes.extend(height.map(|z| format!("ignored column {}", quoted(&header.titles[z]))));
             (axes.to_vec(), Space::Sphere)
         } else {
             if let Some(z) = height.filter(|&z| !header.names[z].contains('z')) {
@@ -44,7 +47,7 @@ impl Layout {
         Some(Self { id: None, axes, space, notes })
     }
 
-    fn with_id(mut self, table: &Table, header: &Header) -> Result<Self> {
+    fn with_id(mut self, table: &Table, header: &Header, time: Option<usize>) -> Result<Self> {
         for &axis in &self.axes {
             if header.names.iter().filter(|&name| *name == header.names[axis]).count() > 1 {
                 let title = quoted(&header.titles[axis]);
@@ -52,7 +55,9 @@ impl Layout {
                 return Err(InputError::at_line(table.sample[0].line, cause));
             }
         }
-        let taken = |column: usize| self.axes.contains(&column) || Some(column) == header.height();
+        let taken = |column: usize| {
+            self.axes.contains(&column) || [header.height(), time].contains(&Some(column))
+        };
         let free: Vec<usize> = table.used_columns().filter(|&column| !taken(column)).collect();
         let rank = |column: usize| {
             let name = &*header.names[column];
@@ -60,6 +65,8 @@ impl Layout {
             let distinct = is_distinct(table, column);
             match name {
                 "id" => Some(0),
+                _ if time.is_some() && MOVERS.contains(&stem) => Some(1),
+                "" | "index" if time.is_some() => None,
                 _ if STATION.contains(&stem) && name.ends_with("id") => Some(1),
                 _ if STATION.contains(&stem) && distinct => Some(2),
                 "name" | "mac" | "eui64" | "label" | "uid" | "address" if distinct => Some(3),
@@ -70,18 +77,23 @@ impl Layout {
                 }
                 _ if column == 0 && distinct && Kind::of(table, column) != Kind::Real => Some(6),
                 _ if distinct && Kind::of(table, column) == Kind::Text => Some(7),
+                _ if time.is_some() && name.ends_with("id") => Some(8),
+                _ if time > Some(column) && Kind::of(table, column) != Kind::Real => Some(9),
                 _ => None,
             }
         };
         let best = free.iter().filter_map(|&column| Some((rank(column)?, column))).min();
         self.id = best.map(|(_, column)| column);
         match best {
-            None => self.notes.push(NUMBERED.into()),
+            None if time.is_none() => self.notes.push(NUMBERED.into()),
+            None => self.notes.push("took all rows for one station, as no column holds ids".into()),
             Some((1.., id)) if free.len() > 1 => {
                 self.notes.push(format!("took the ids from column {}", quoted(&header.titles[id])));
             }
             Some(_) => {}
         }
+        let used = self.axes.iter().copied().chain(self.id).chain(time);
+        self.notes.extend(table.ignored_columns(used));
         Ok(self)
     }
 

@@ -1,21 +1,43 @@
 //! Rows of fields, however they were separated, quoted, commented and titled.
 
+mod evidence;
 mod guess;
 mod header;
 mod layout;
 mod rows;
 mod separator;
 
+pub(super) use evidence::{check_link, check_links};
 pub(super) use guess::guess;
 pub(super) use layout::Layout;
-pub(super) use rows::Row;
+pub(super) use rows::{Row, is_dictionary};
 
 use super::network::no_stations;
-use super::wording::{counted, on_line, quoted, tally};
+use super::wording::{counted, ignored, quoted, tally};
 use super::{Result, Source, number};
 use crate::error::InputError;
 use header::Header;
 use rows::{BLANKS, Rows};
+
+/// Rows as they stand, for the formats in which no row is a title or a header.
+pub(super) struct Grid<'a> {
+    text: &'a str,
+    separator: char,
+    /// The first rows.
+    pub sample: Vec<Row<'a>>,
+}
+
+impl<'a> Grid<'a> {
+    pub fn open(source: &Source<'a>) -> Self {
+        let (separator, sample) = separator::choose(source.text);
+        Self { text: source.text, separator, sample }
+    }
+
+    /// Visits every row, and names the line in any error.
+    pub fn each_row(&self, visit: impl FnMut(&Row<'a>) -> Result<()>) -> Result<()> {
+        Rows::new(self.text, self.separator).each(visit)
+    }
+}
 
 pub(super) struct Table<'a> {
     text: &'a str,
@@ -75,14 +97,24 @@ impl<'a> Table<'a> {
 
     /// Visits the rows of data, and names the line in any error.
     pub fn each_row(&self, mut visit: impl FnMut(&Row<'a>) -> Result<()>) -> Result<()> {
-        let (mut rows, mut row) = (Rows::new(self.text, self.separator), Row::default());
-        while rows.read(&mut row)? {
-            let is_header = self.header.as_ref().is_some_and(|h| h.is_repeated_by(&row));
-            if row.line >= self.sample[0].line && !is_header {
-                visit(&row).map_err(on_line(row.line))?;
-            }
-        }
-        Ok(())
+        Rows::new(self.text, self.separator).each(|row| {
+            let is_header = self.header.as_ref().is_some_and(|h| h.is_repeated_by(row));
+            if row.line >= self.sample[0].line && !is_header { visit(row) } else { Ok(()) }
+        })
+    }
+
+    /// The note that names the header's columns that hold something and are not `used`.
+    pub fn ignored_columns(&self, used: impl IntoIterator<Item = usize>) -> Option<String> {
+        let (header, used) = (self.header.as_ref()?, Vec::from_iter(used));
+        let name = |column: usize| match &*header.titles[column] {
+            "" => (column + 1).to_string(),
+            title => quoted(title),
+        };
+        ignored("column", self.used_columns().filter(|column| !used.contains(column)).map(name))
+    }
+
+    pub fn has_blanks(&self) -> bool {
+        self.separator == BLANKS
     }
 
     /// Refuses a row whose fields may have slipped into other columns.
@@ -139,11 +171,12 @@ fn usual_width(rows: &[Row]) -> usize {
     runs.max_by_key(|run| (run[0] > 1, run.len())).map_or(0, |run| run[0])
 }
 
-/// Whether another row has one of this row's first two fields, as it would a station's id.
+/// Whether another row starts with one of this row's first two fields or its last, as with an id.
 fn recurs(row: &Row, rows: &[Row]) -> bool {
     let others = rows.iter().filter(|other| other.line != row.line);
-    let ids = &row.fields[..row.fields.len().min(2)];
-    others.flat_map(|other| other.fields.iter().take(2)).any(|field| ids.contains(field))
+    let last = row.fields.last().filter(|field| is_word(field));
+    let is_id = |field| row.fields.iter().take(2).chain(last).any(|own| own == field);
+    others.flat_map(|other| other.fields.iter().take(2)).any(is_id)
 }
 
 fn is_word(field: &str) -> bool {

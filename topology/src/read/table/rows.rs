@@ -41,9 +41,38 @@ pub(super) fn comment(line: &str) -> Option<&str> {
     marked.then(|| line.trim_start_matches(['#', '%', '/']))
 }
 
+/// Whether `field` is a dictionary of Python or JSON, and no id such as a `{guid}`.
+pub(in crate::read) fn is_dictionary(field: &str) -> bool {
+    field == "{}" || field.starts_with("{'") || field.starts_with("{\"")
+}
+
+/// Whether `field` opens as many brackets as it closes.
+pub(super) fn is_balanced(field: &str) -> bool {
+    field.matches(['(', '[', '{']).count() == field.matches([')', ']', '}']).count()
+}
+
+/// The length of the tuple that starts `text`. NetworkX names the nodes of a grid `(0, 1)`.
+fn tuple_length(text: &str) -> Option<usize> {
+    let line = text.strip_prefix('(')?.bytes().take(limits::ID_BYTES).take_while(|&b| b != b'\n');
+    let mut depths = line.scan(1, |depth, byte| {
+        *depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        Some(*depth)
+    });
+    depths.position(|depth| depth == 0).map(|at| at + 2)
+}
+
 impl<'a> Rows<'a> {
     pub(super) fn new(text: &'a str, separator: char) -> Self {
         Self { rest: text, line: 1, separator }
+    }
+
+    /// Visits every row, and names the line in any error.
+    pub(super) fn each(mut self, mut visit: impl FnMut(&Row<'a>) -> Result<()>) -> Result<()> {
+        let mut row = Row::default();
+        while self.read(&mut row)? {
+            visit(&row).map_err(on_line(row.line))?;
+        }
+        Ok(())
     }
 
     /// Fills `row`, whose memory is used again. False at the end.
@@ -110,9 +139,10 @@ impl<'a> Rows<'a> {
 
     fn bare(&mut self) -> &'a str {
         // NetworkX ends a line with a dictionary, which holds every kind of separator.
-        let dictionary = ["{'", "{\""].iter().any(|start| self.rest.starts_with(start));
-        let end = self.rest.find(|c| c == '\n' || (!dictionary && self.separates(c)));
-        let mut field = &self.rest[..end.unwrap_or(self.rest.len())];
+        let dictionary = is_dictionary(self.rest);
+        let tuple = tuple_length(self.rest).unwrap_or(0);
+        let end = self.rest[tuple..].find(|c| c == '\n' || (!dictionary && self.separates(c)));
+        let mut field = &self.rest[..end.map_or(self.rest.len(), |end| tuple + end)];
         // `Room #3` is an id, so a comment needs a blank on both sides.
         if self.separator != BLANKS && field.contains('#') {
             field = field.split(" # ").next().unwrap_or(field);

@@ -1,14 +1,16 @@
 //! Parses XML within the limits.
 
-use super::Result;
-use super::wording::on_line;
+use crate::Point;
 use crate::error::InputError;
 use crate::limits;
 use crate::name::printable;
+use crate::read::wording::on_line;
+use crate::read::{Result, paths};
 use crate::text::line_at;
-use roxmltree::{Document, Error, ParsingOptions};
+use roxmltree::{Document, Error, Node, ParsingOptions};
 
-/// Parses `content`, which ends `text`. Also gives the number of lines above it.
+/// Parses `text`, which may have comments above `content`, where the XML begins. Also gives the
+/// number of lines above that.
 pub(super) fn parse<'a>(content: &'a str, text: &str) -> Result<(Document<'a>, usize)> {
     let line = |rest: &str| line_at(text.as_bytes(), text.len() - rest.len());
     let lines_above = line(content) - 1;
@@ -25,6 +27,38 @@ pub(super) fn parse<'a>(content: &'a str, text: &str) -> Result<(Document<'a>, u
         InputError::at_line(at, cause)
     })?;
     Ok((document, lines_above))
+}
+
+/// For `map_err`: names the line of `node`, counted from where the XML begins.
+pub(super) fn at(node: Node) -> impl FnOnce(InputError) -> InputError {
+    move |error| {
+        on_line(line_at(node.document().input_text().as_bytes(), node.range().start))(error)
+    }
+}
+
+pub(super) fn is(node: &Node, name: &str) -> bool {
+    node.is_element() && node.tag_name().name() == name
+}
+
+/// The elements called `name` directly inside `parent`.
+pub(super) fn children<'a, 't>(
+    parent: Node<'a, 't>,
+    name: &str,
+) -> impl Iterator<Item = Node<'a, 't>> {
+    parent.children().filter(move |child| is(child, name))
+}
+
+pub(super) fn attribute<'a>(element: Node<'a, '_>, name: &str) -> Result<&'a str> {
+    let missing = || format!("this {} has no `{name}`; add one", element.tag_name().name());
+    element.attribute(name).ok_or_else(|| at(element)(InputError::new(missing())))
+}
+
+/// The attributes `x`, `y` and perhaps `z`.
+pub(super) fn point(element: Node) -> Result<Point> {
+    let (x, y) = (attribute(element, "x")?, attribute(element, "y")?);
+    let z = element.attribute("z").unwrap_or("0");
+    let read = |text: &str, axis| paths::coordinate(text.trim(), axis).map_err(at(element));
+    Ok([read(x, "x")?, read(y, "y")?, read(z, "z")?])
 }
 
 /// The parser recurses, expands entities and builds a tree, so the limits are checked first.
