@@ -26,6 +26,15 @@ pub struct NetworkOptions {
     /// Count a map's cables and tunnels as links too
     #[arg(long)]
     all_links: bool,
+    /// Lose messages as the topology file's delivery ratios say
+    #[arg(long)]
+    measured_loss: bool,
+    /// Have a station leave when its motion ends before the trace does
+    #[arg(long)]
+    leave_at_end: bool,
+    /// Take an ns-2 move at speed 0 for a jump, as CORE does [default: a stop]
+    #[arg(long)]
+    jump_at_speed_zero: bool,
     /// The number of channels [default: 1]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     channels: Option<Count<1, 64>>,
@@ -55,16 +64,13 @@ pub struct RunOptions {
     /// Lose each control message and frame with this probability
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     loss: Option<Probability>,
-    /// Lose messages as the topology file's delivery ratios say
-    #[arg(long)]
-    measured_loss: bool,
     /// Delay control messages and frames by this many cycles; a step is half a cycle
     #[arg(long, value_name = "CYCLES", allow_negative_numbers = true)]
     delay: Option<Real<0, 1_000>>,
     /// Vary the delay by up to this many cycles either way
     #[arg(long, value_name = "CYCLES", allow_negative_numbers = true)]
     jitter: Option<Real<0, 1_000>>,
-    /// How much of a motion or K7 trace passes in one cycle [default: 1]
+    /// How much of a trace passes in one cycle [default: 1]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     seconds_per_cycle: Option<Real<0, 1_000_000_000>>,
     /// Tick in real time with this period, such as 50ms [default: lock-step]
@@ -107,6 +113,9 @@ impl NetworkOptions {
         scenario.seed = self.seed.unwrap_or(scenario.seed);
         scenario.topology.range = self.range.or(scenario.topology.range);
         scenario.topology.all_links |= self.all_links;
+        scenario.topology.measured_loss |= self.measured_loss;
+        scenario.topology.leave_at_end |= self.leave_at_end;
+        scenario.topology.jump_at_speed_zero |= self.jump_at_speed_zero;
         scenario.protocol.channels = self.channels.unwrap_or(scenario.protocol.channels);
         scenario.traffic.multicast = self.multicast.or(scenario.traffic.multicast);
         Ok(())
@@ -128,7 +137,6 @@ impl RunOptions {
         link.loss = self.loss.unwrap_or(link.loss);
         link.delay = self.delay.unwrap_or(link.delay);
         link.jitter = self.jitter.unwrap_or(link.jitter);
-        topology.measured_loss |= self.measured_loss;
         topology.seconds_per_cycle = self.seconds_per_cycle.or(topology.seconds_per_cycle);
         Ok(())
     }

@@ -30,6 +30,12 @@ pub struct Network {
     pub measured_loss: bool,
     /// How much of a trace passes in one cycle. 1 without it.
     pub seconds_per_cycle: Option<Real<0, 1_000_000_000>>,
+    /// Whether a station whose motion ends before the trace does leaves then.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub leave_at_end: bool,
+    /// Whether an ns-2 `setdest` at speed 0 is a jump, as in CORE.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub jump_at_speed_zero: bool,
     /// Stations at random places.
     pub poisson: Option<Poisson>,
     /// Stations in rows and columns.
@@ -81,6 +87,8 @@ impl Network {
             (options.format, options.range, options.all_links) =
                 (self.format, range, self.all_links);
             options.radio_range = radio_range;
+            options.leave_at_end = self.leave_at_end;
+            options.jump_at_speed_zero = self.jump_at_speed_zero;
             return Ok((read::parse(path, &bytes, &options)?, Some(bytes)));
         }
         let reach = range.or(radio_range).unwrap_or(1.0);

@@ -33,3 +33,4 @@ mod strangers;
 mod summary;
 mod suspension;
 mod sweep;
+mod traces;

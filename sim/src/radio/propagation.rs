@@ -11,17 +11,18 @@ use slotmesh_topology::{Gain, Links, Topology, limits};
 use std::collections::BTreeMap;
 
 /// What the gains follow from.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Propagation {
     pub budget: Budget,
     seed: u64,
     powers: BTreeMap<Name, Dbm>,
-    /// Sorted by receiver. None where they follow from positions.
-    measured: Option<Vec<Gain>>,
+    /// In dB, by receiver and sender. None where they follow from positions.
+    measured: Option<BTreeMap<(u32, u32), f64>>,
 }
 
 impl Propagation {
-    /// Takes the measured gains out of `topology`. `budget` is as if it had positions.
+    /// `budget` is as if `topology` had positions. Measured gains are [set](Self::set) as their
+    /// time comes.
     pub fn new(
         scenario: &Scenario,
         radio: &Radio,
@@ -38,7 +39,7 @@ impl Propagation {
                 return refuse(
                     &["radio"],
                     "a radio needs positions or measured gains, and this network only lists its \
-                     links; give positions, a K7 trace, or a link table with a column `rssi` or `pathloss`",
+                     links; give positions, a K7 or EEL trace, or a link table with a column `rssi` or `pathloss`",
                 );
             }
             if radio.path_loss.is_some() {
@@ -49,9 +50,16 @@ impl Propagation {
                     .into(),
             );
             budget = budget.measured(radio);
-            measured.insert(std::mem::take(&mut topology.gains)).sort_by_key(|it| (it.to, it.from));
+            measured = Some(BTreeMap::new());
         }
         Ok(Self { budget, seed: scenario.seed, powers: radio.powers.clone(), measured })
+    }
+
+    /// Replaces the measured gain of one direction.
+    pub fn set(&mut self, Gain { from, to, decibels, .. }: Gain) {
+        if let Some(gains) = &mut self.measured {
+            gains.insert((to, from), decibels);
+        }
     }
 
     pub fn check_size(stations: usize) -> Result<(), InputError> {
@@ -79,8 +87,7 @@ impl Propagation {
         mut set: impl FnMut(usize, f64),
     ) {
         if let Some(gains) = &self.measured {
-            let own = &gains[gains.partition_point(|it| (it.to as usize) < to)..];
-            for &Gain { from, decibels, .. } in own.iter().take_while(|it| it.to as usize == to) {
+            for (&(_, from), &decibels) in gains.range((to as u32, 0)..=(to as u32, u32::MAX)) {
                 set(from as usize, linear(decibels) * self.shadow(from as usize, to));
             }
         } else if let Some(attenuation) = self.budget.path_loss.map(|it| it.attenuation()) {

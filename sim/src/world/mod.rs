@@ -47,7 +47,7 @@ pub struct World {
     /// What each station's radio has measured, and those for which that is new.
     sensed: Vec<Option<Arc<Sensed>>>,
     resensed: Vec<u32>,
-    /// What events have said of a link, whatever `links` says.
+    /// What events or delivery ratios have said of a link, whatever `links` says.
     forced: BTreeMap<Direction, bool>,
     /// Links work only between stations on the same side. Those not listed are on side 0.
     sides: BTreeMap<u32, u32>,
@@ -89,7 +89,9 @@ impl World {
         factory: Factory,
         radio: Option<Propagation>,
     ) -> Result<Self, InputError> {
-        let mobility = Mobility::new(scenario, &mut topology)?;
+        let mut mobility = Mobility::new(scenario, &mut topology)?;
+        // Under a radio the gains say who hears whom.
+        let unheard = if radio.is_none() { mobility.take_unheard() } else { Default::default() };
         let mut world = Self {
             seed: scenario.seed,
             settings: scenario.protocol.clone(),
@@ -104,7 +106,7 @@ impl World {
             radio: radio.map(Arc::new),
             sensed: Vec::new(),
             resensed: Vec::new(),
-            forced: BTreeMap::new(),
+            forced: unheard.into_iter().map(|direction| (direction, false)).collect(),
             sides: BTreeMap::new(),
             multicast: scenario.traffic.multicast,
             listed_receivers: BTreeMap::new(),

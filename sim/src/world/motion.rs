@@ -1,12 +1,13 @@
-//! What changes by itself as cycles pass: recorded motion, random waypoints and measured loss.
+//! What changes by itself as cycles pass: recorded motion, random waypoints, and measured
+//! loss and gains.
 
-use super::World;
+use super::{Direction, World};
 use crate::error::InputError;
 use crate::scenario::{Scenario, Waypoint};
 use slotmesh_proto::chance::{Purpose, Stream};
 use slotmesh_proto::{Cycle, Probability};
 use slotmesh_topology::motion::Trace;
-use slotmesh_topology::{Delivery, Links, Point, Space, Topology};
+use slotmesh_topology::{Delivery, Gain, Links, Point, Space, Topology};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -15,13 +16,15 @@ pub(super) struct Mobility {
     seconds_per_cycle: f64,
     /// Until it has been played to its end.
     trace: Option<Arc<Trace>>,
-    /// The stations of the trace that have yet to enter.
-    awaited: BTreeSet<u32>,
+    /// The stations that enter and leave as the trace says.
+    scripted: BTreeSet<u32>,
     waypoints: Option<RandomWaypoint>,
     /// Stations that an event has put somewhere. They stay there.
     pinned: BTreeSet<u32>,
     /// Those yet to be applied, the next one last.
     deliveries: Vec<Delivery>,
+    /// Likewise.
+    gains: Vec<Gain>,
     moves: bool,
 }
 
@@ -55,8 +58,11 @@ impl Mobility {
         }
         Ok(Self {
             seconds_per_cycle,
-            awaited: trace.iter().flat_map(|_| 0..topology.names.len() as u32).collect(),
-            moves: trace.is_some() || waypoints.is_some(),
+            scripted: trace.iter().flat_map(|_| 0..topology.names.len() as u32).collect(),
+            moves: trace.is_some()
+                || waypoints.is_some()
+                || topology.gains.iter().any(|gain| gain.seconds > 0.0),
+            gains: topology.gains.drain(..).rev().collect(),
             trace,
             waypoints,
             pinned: BTreeSet::new(),
@@ -65,7 +71,21 @@ impl Mobility {
     }
 
     pub fn starts_with_all(&self) -> bool {
-        self.awaited.is_empty()
+        self.scripted.is_empty()
+    }
+
+    /// The directions that deliver nothing in all of the trace that is played. They are no links,
+    /// and so need no loss.
+    pub fn take_unheard(&mut self) -> BTreeSet<Direction> {
+        let is_played = |it: &&Delivery| self.seconds_per_cycle > 0.0 || it.seconds == 0.0;
+        let played = || self.deliveries.iter().filter(is_played);
+        let mut unheard: BTreeSet<Direction> =
+            played().filter(|it| it.ratio == 0.0).map(|it| (it.from, it.to)).collect();
+        for heard in played().filter(|it| it.ratio > 0.0) {
+            unheard.remove(&(heard.from, heard.to));
+        }
+        self.deliveries.retain(|it| !unheard.contains(&(it.from, it.to)));
+        unheard
     }
 
     pub fn moves(&self) -> bool {
@@ -83,16 +103,17 @@ impl Mobility {
 
     /// Leaves it to events whether `station` is present.
     pub fn release(&mut self, station: u32) {
-        self.awaited.remove(&station);
+        self.scripted.remove(&station);
     }
 }
 
 impl World {
-    /// Whether motion or measured loss has more to come.
+    /// Whether motion, measured loss or a measured gain has more to come.
     pub(crate) fn is_under_way(&self) -> bool {
-        let Mobility { trace, deliveries, waypoints, seconds_per_cycle, .. } = &self.mobility;
-        waypoints.is_some()
-            || (*seconds_per_cycle > 0.0 && (trace.is_some() || !deliveries.is_empty()))
+        let Mobility { trace, deliveries, gains, waypoints, seconds_per_cycle, .. } =
+            &self.mobility;
+        let is_recorded = trace.is_some() || !deliveries.is_empty() || !gains.is_empty();
+        waypoints.is_some() || (*seconds_per_cycle > 0.0 && is_recorded)
     }
 
     /// Opens `cycle`. Random waypoints move one step for each call.
@@ -105,11 +126,20 @@ impl World {
             self.link_loss.insert((from, to), Probability::clamped(1.0 - ratio));
             self.touched.push(to);
         }
+        while let Some(gain) = self.mobility.gains.pop_if(|next| next.seconds <= seconds) {
+            self.radio.iter_mut().for_each(|radio| Arc::make_mut(radio).set(gain));
+            self.rewired = true;
+        }
         if let Some(trace) = self.mobility.trace.take() {
+            let seconds = trace.start() + seconds;
             for station in 0..self.names.len() as u32 {
                 let Some(point) = trace.position(station as usize, seconds) else { continue };
-                if self.mobility.awaited.remove(&station) {
-                    self.set_present(station, true);
+                let is_present = trace.is_present(station as usize, seconds);
+                if is_present != self.joined(station).is_some()
+                    && self.mobility.scripted.contains(&station)
+                {
+                    self.orders.remove(&station);
+                    self.set_present(station, is_present);
                 }
                 self.drift(station, point);
             }
