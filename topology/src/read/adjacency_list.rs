@@ -20,7 +20,6 @@ pub(super) fn recognises(source: &Source) -> bool {
     let may_be_table = is_steady && !has_colons;
     if source.is_called_edges()
         || rows.iter().all(|ids| ids.len() < if has_colons { 2 } else { 3 })
-            && (is_steady || rows.len() < 3)
         || (may_be_table && source.has_range())
         || !rows.iter().all(|ids| is_set(ids))
         || !is_set(&rows.iter().map(|ids| ids[0]).collect::<Vec<_>>())

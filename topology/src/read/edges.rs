@@ -42,7 +42,9 @@ pub(super) fn read(source: &Source, table: &Table) -> Result<Topology> {
             table::check_link(source, table, row, [from, to])?;
         }
         widest = widest.max(row.fields.len() - usize::from(dictionary(row).is_some()));
-        for (key, _) in attributes(row).filter(|(key, _)| !is_type(key)) {
+        for (key, _) in
+            dictionary(row).into_iter().flat_map(attributes).filter(|(key, _)| !is_type(key))
+        {
             keys.extend((keys.len() < limits::COLUMNS).then(|| quoted(key)));
         }
         let (a, b) = (network.station(row.field(from))?, network.station(row.field(to))?);
@@ -53,7 +55,7 @@ pub(super) fn read(source: &Source, table: &Table) -> Result<Topology> {
         Ok(())
     })?;
     if needs_evidence {
-        table::check_links(source, table)?;
+        network.notes.extend(table::check_links(source, table)?);
     }
     network.notes.extend(match table.header {
         Some(_) => {
@@ -73,7 +75,9 @@ pub(super) fn read(source: &Source, table: &Table) -> Result<Topology> {
 fn link_type<'a>(row: &'a Row, column: Option<usize>) -> &'a str {
     match column {
         Some(column) => row.field(column),
-        None => attributes(row).find(|(key, _)| is_type(key)).map_or("", |(_, value)| value),
+        None => dictionary(row)
+            .and_then(|it| attributes(it).find(|(key, _)| is_type(key)))
+            .map_or("", |(_, value)| value),
     }
 }
 
@@ -86,8 +90,8 @@ fn dictionary<'a>(row: &'a Row) -> Option<&'a str> {
     row.fields.last().map(|last| &**last).filter(|last| is_dictionary(last))
 }
 
-/// The keys of the row's dictionary, with their values. A nested value is left as text.
-fn attributes<'a>(row: &'a Row) -> impl Iterator<Item = (&'a str, &'a str)> {
+/// The keys of a `dictionary`, with their values. A nested value is left as text.
+fn attributes<'a>(dictionary: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
     let (mut depth, mut quote, mut escaped) = (0, None, false);
     let ends_entry = move |c: char| {
         match (quote, c) {
@@ -101,7 +105,7 @@ fn attributes<'a>(row: &'a Row) -> impl Iterator<Item = (&'a str, &'a str)> {
         quote.is_none() && matches!((depth, c), (0, ',') | (-1, '}'))
     };
     let bare = |text: &'a str| text.trim().trim_matches(['\'', '"']);
-    let entries = dictionary(row).map_or("", |text| &text[1..]).split(ends_entry);
+    let entries = dictionary[1..].split(ends_entry);
     entries
         .filter_map(|entry| entry.split_once(':'))
         .map(move |(key, value)| (bare(key), if value.trim() == "None" { "" } else { bare(value) }))

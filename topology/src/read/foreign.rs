@@ -23,6 +23,8 @@ pub(super) fn refuse(source: &Source, table: Option<&Table>) -> Result<()> {
         let is_headed = table.is_some_and(|table| table.header.is_some());
         (!is_headed).then(|| by_marks().or_else(|| by_counts(&words, || lines().count())))?
     });
+    let tgf = "the Trivial Graph Format; export it as GraphML";
+    let what = what.or((source.extension == "tgf").then_some(tgf));
     let is_json = |line: &str| line.starts_with("{\"") || line == "{";
     let json = lines().take(LINES).skip(1).any(is_json);
     named(source, what.or(json.then_some("JSON below other text; remove that text")))
@@ -85,7 +87,9 @@ fn by_marks(words: &[&str], table: Option<&Table>) -> Option<&'static str> {
             "WKT geometry; export the points as GeoJSON, or as a table with x and y"
         }
         [_, second, ..] if is_dictionary(second) => MULTILINE,
-        ["gain", a, b, _] if number::is_digits(a) && number::is_digits(b) => {
+        ["gain" | "noise", node, _, value]
+            if number::is_digits(node) && number::parse(value).is_some() =>
+        {
             "TOSSIM's link gains; keep the gains alone, below a header `kind src dst rssi`"
         }
         [first, ..] if first.starts_with("$ns") || first.starts_with("$node_") => {
@@ -113,14 +117,13 @@ fn by_counts(words: &[Vec<&str>], lines: impl Fn() -> usize) -> Option<&'static 
     else {
         return None;
     };
-    let (stations, links, below) = (stations as usize, links as usize, lines() - 1);
+    let (stations, links) = (stations as usize, links as usize);
     let is_station = |id: &&str| id.parse().is_ok_and(|id: usize| id <= stations);
-    if below == stations + links && rest.iter().all(|words| words.len() == 3) && stations > 0 {
-        Some("an Inet topology; keep the lines of the links, or those of the positions")
-    } else if below == links
-        && links > stations
-        && rest.iter().all(|it| it.iter().take(2).all(is_station))
+    let are_links = rest.iter().all(|words| words.iter().take(2).all(is_station));
+    if stations > 0 && rest.iter().all(|words| words.len() == 3) && lines() == 1 + stations + links
     {
+        Some("an Inet topology; keep the lines of the links, or those of the positions")
+    } else if links > stations && are_links && lines() == 1 + links {
         Some("links below a line that counts them; start that line with #")
     } else {
         None

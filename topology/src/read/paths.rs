@@ -51,7 +51,7 @@ impl Motion {
         let last = last_entries.iter().copied().fold(f64::MIN, f64::max);
         let early = (0..last_entries.len()).filter(|&station| last_entries[station] < last);
         if !source.options.leave_at_end {
-            let rest = "in place whose motion ends early (--leave-at-end makes such leave)";
+            let rest = "whose motion ends early (--leave-at-end has such stations leave)";
             return tally("kept", early.count(), "station", rest);
         }
         let ends = self.ends();

@@ -17,11 +17,13 @@ pub(super) fn read(source: &Source, table: &Table) -> Result<Topology> {
     let layout = Layout::of(table, None)?;
     let mut network = Network::default();
     network.notes = each_place(table, &layout, |row, point| {
-        match layout.id {
-            Some(id) => network.declare(row.field(id), Some(point)),
-            None => network.declare(&network.len().to_string(), Some(point)),
-        }
-        .map(drop)
+        let station = match layout.id {
+            Some(id) => network.declare(row.field(id), None)?,
+            None => network.declare(&network.len().to_string(), None)?,
+        };
+        network.place(station, point).map_err(|error| {
+            InputError::new(error.cause + ", or name a column `time` in a header if it moves")
+        })
     })?;
     let space = layout.space;
     network.space = space;

@@ -32,6 +32,8 @@ fn a_matrix_may_have_ids_above_or_beside_it() {
         ",a,b,c\na,-,1,\nb,,-,1\nc,,,-\n",
         ",a,b,c\na,,,\nb,1,,\nc,0,1,\n",
         "a\nb 1\nc 0 1\n",
+        "Links of the lab\n\n,C,A,B\na,0,0,1\nb,1,1,0\nc,0,0,1\n",
+        "a b c\na 1 0\nb 1\nc\n",
         "a 0\nb 1 0\nc 0 1 0\n",
     ] {
         input(text).stations(&["a", "b", "c"]).links("a-b b-c");
@@ -44,9 +46,11 @@ fn a_matrix_of_distances_or_gains_is_refused() {
     input(distances).refused(1, "distances");
     input(distances).format(Format::AdjacencyMatrix).links("0-1 0-2 1-2");
     input("0 0 0\n0 0 -70\n0 -70 0\n").refused(2, "holds -70");
-    input(",a,b,c\nb,0,1,0\na,1,0,1\nc,0,1,0\n")
-        .format(Format::AdjacencyMatrix)
-        .refused(None, "same order");
+    input(",a,b,c,d\na,0,1,0,0\nb,1,0,1,0\nc,0,1,0,0\ne,0,0,0,0\n")
+        .refused(1, "`d` has a column and no row");
+    input(",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\nTotal,1,2,1\n")
+        .refused(5, "`Total` has a row and no column");
+    input(",a,b,c\na,0,1,0\nb,1,0,n/a\nc,0,1,0\n").refused(3, "holds `n/a`");
 }
 
 #[test]
@@ -67,7 +71,7 @@ fn an_adjacency_list_is_told_by_a_row_for_each_id() {
         let list = input(text).stations(&["a", "b", "c", "d"]).links("a-b a-c b-c");
         assert_eq!(list.read().notes, [""; 0], "for {text:?}");
     }
-    input("1 2\n2 3\n3\n").links("1-2 2-3");
+    input("3\n0 1\n1 2\n2 0\n").refused(1, "two ids");
     input("1 2 3\n4 1\n").named("a.adjlist").links("1-2 1-3 1-4");
     input("a b c\nd a\n").named("a.adjlist").refused(1, "`b` begins no line");
     input("a b c\nd a\n").format(Format::AdjacencyList).links("a-b a-c a-d");

@@ -38,6 +38,11 @@ fn unknown_text_is_refused_with_what_was_seen() {
         ("roof 12.5\nmast 20.25\n", 1, "a name and a value"),
         ("roof (1, 2)\nmast (3, 4)\n", 1, "a name and a value"),
         ("4 3\n2 3\n1 4 3\n1 2\n", 3, "3 fields and most have 2"),
+        ("name,age\nroof,30\nmast,41\n", 2, "a name and a value"),
+        ("a,hears,b\nb,hears,c\n", 1, "`b` follows two ids here"),
+        ("v 1\nv 2\ne 1 2\n", 3, "3 fields and most have 2"),
+        ("node 1 10 20\nnode 2 30 40\nlink 1 2\n", 1, "cannot tell what the columns hold"),
+        ("day,rain,sun\nmon,3.5,4\ntue,0.5,9\n", 2, "cannot tell what the columns hold"),
         ("Room 1 Hall 2\nRoom 3 Hall 4\n", 1, "cannot tell what the columns hold"),
     ] {
         input(text).refused(line, seen);
@@ -47,6 +52,7 @@ fn unknown_text_is_refused_with_what_was_seen() {
 #[test]
 fn an_edge_list_may_have_weights_labels_and_commas_in_its_ids() {
     input("roof mast\nmast barn 0.8\nwell well\n").links("barn-mast mast-roof");
+    input("a b\nc d\n").links("a-b c-d").notes("no two share a station");
     input("a b wifi\nb c lora\n").links("a-b b-c");
     input("a b good\nb c good\nc d poor\nd a poor\n").links("a-b a-d b-c c-d");
     input("a b good\nb c poor\n").named("lab.edges").links("a-b b-c");

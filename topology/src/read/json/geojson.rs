@@ -71,11 +71,8 @@ fn add_sites<'a>(feature: &Object<'a>, sites: &mut Vec<Site<'a>>) -> Result<bool
     let named = IDS.iter().map(|key| properties.as_ref()?.get(&[key]));
     let ids: Vec<_> = [feature.get(&["id"])].into_iter().chain(named).collect();
     let mut add = |coordinates: Value<'a>| {
-        let cause = || {
-            format!("the position is {}; write [longitude, latitude]", quoted(&coordinates.text()))
-        };
-        let point =
-            coordinates.point().ok_or_else(|| coordinates.blame(InputError::new(cause())))?;
+        let cause = "this is no position; write [longitude, latitude] with finite numbers";
+        let point = coordinates.point().ok_or_else(|| coordinates.blame(InputError::new(cause)))?;
         sites.push(Site { coordinates, point, ids: ids.clone() });
         Network::check_stations(sites.len())
     };
@@ -100,10 +97,11 @@ fn space(top: &Object, sites: &[Site], notes: &mut Vec<String>) -> Result<Space>
             notes.push(format!("read the coordinates as a plane, in {}", quoted(&crs.text())));
             Ok(Space::Plane)
         }
-        (None, Some(Site { coordinates, .. })) => Err(coordinates.blame(InputError::new(format!(
-            "{} is no place on Earth; write [longitude, latitude] in degrees",
-            quoted(&coordinates.text())
-        )))),
+        (None, Some(Site { coordinates, point: [x, y, _], .. })) => {
+            let way_out = "write [longitude, latitude] in degrees";
+            Err(coordinates
+                .blame(InputError::new(format!("[{x}, {y}] is no place on Earth; {way_out}"))))
+        }
     }
 }
 

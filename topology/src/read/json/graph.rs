@@ -142,7 +142,7 @@ fn declare(network: &mut Network, node: Value, dialect: &Dialect) -> Result<Opti
     let name = id(name.ok_or_else(missing)?)?;
     let station = match dialect.routers.station(&name) {
         Some(router) if router == name => network.declare(router, None)?,
-        Some(router) => return Ok(network.find(router)),
+        Some(router) => return network.station(router).map(Some),
         None => return Ok(None),
     };
     let Some(fields) = fields else { return Ok(Some(station)) };

@@ -13,7 +13,9 @@ use std::net::IpAddr;
 const RATIO_METRICS: [&str; 5] = ["pdr", "prr", "tq", "lq", "delivery_ratio"];
 
 pub(super) fn recognises(top: &Object) -> bool {
-    top.is("NetworkGraph") || top.is("NetworkCollection")
+    top.is("NetworkGraph")
+        || top.is("NetworkCollection")
+        || graph::any_entry(top, &["nodes"], |node| node.get(&["local_addresses"]).is_some())
 }
 
 pub(super) fn read(mut top: Object, all_links: bool) -> Result<Topology> {
@@ -74,7 +76,9 @@ fn routers(top: &Object) -> Result<Routers> {
             return routers.add_subnet(&id);
         }
         match node.get(&["local_addresses"]).filter(|list| list.is_list()) {
-            Some(list) => list.each(|address: Value| routers.add_address(&id, &address.text())),
+            Some(list) => {
+                list.each(|address: Value| routers.add_address(&id, address.text().trim()))
+            }
             None => Ok(()),
         }
     })?;

@@ -42,11 +42,15 @@ pub(in crate::read) fn check_link(
     {
         return Err(refusal(&format!("{} is no id", quoted(odd))));
     }
+    if row.fields.len() == table.width {
+        return Ok(());
+    }
     // Among numbers as ids, a whole number that only some rows have may be an id as well.
-    let longer =
-        if row.fields.len() > table.width { row } else { &table.sample[table.sample.len() / 2] };
-    let extra = longer.field(row.fields.len().min(table.width));
-    if row.fields.len() != table.width && ids.into_iter().chain([extra]).all(number::is_digits) {
+    let column = row.fields.len().min(table.width);
+    let extra = row.fields.get(column).map(|field| &**field);
+    let extra =
+        extra.or_else(|| table.values(column).find(|it| !it.is_empty())).unwrap_or_default();
+    if number::is_digits(ids[1]) && number::is_digits(extra) {
         let fields = counted(row.fields.len(), "field");
         return Err(refusal(&format!("this line has {fields} and most have {}", table.width)));
     }
@@ -59,13 +63,19 @@ fn is_syntax(field: &str) -> bool {
     is_key || field.bytes().all(|byte| byte.is_ascii_punctuation())
 }
 
-/// Refuses columns that do not behave as the two ends of links and what is said about them.
-pub(in crate::read) fn check_links(source: &Source, table: &Table) -> Result<()> {
+/// Refuses columns that do not behave as the two ends of links and what is said about them. Gives
+/// a note if nothing shows that they do.
+pub(in crate::read) fn check_links(source: &Source, table: &Table) -> Result<Option<String>> {
     let ends = table.first_two_columns();
     let ids: HashSet<&str> = ends.iter().flat_map(|&end| table.values(end)).collect();
     let fault = stray_word(source, table, &ids)
         .or_else(|| values_beside_names(table, ends).filter(|_| !source.is_called_edges()));
-    fault.map_or(Ok(()), |(line, seen)| Err(InputError { line: Some(line), ..refusal(&seen) }))
+    if let Some((line, seen)) = fault {
+        return Err(InputError { line: Some(line), ..refusal(&seen) });
+    }
+    let is_unconnected = ids.len() == 2 * table.sample.len() && ids.len() > 2;
+    let note = "took the rows for links, though no two share a station";
+    Ok((is_unconnected && !source.is_called_edges()).then(|| note.into()))
 }
 
 /// A word after the two ids that may be a part of an id, or a third id.
@@ -78,7 +88,7 @@ fn stray_word(source: &Source, table: &Table, ids: &HashSet<&str>) -> Option<(us
     let words: Vec<(usize, &str)> = further.filter(|(_, field)| is_word(field)).collect();
     let is_ragged = rows.iter().any(|row| row.fields.len() != table.width);
     if let Some((line, word)) = words.iter().find(|(_, word)| ids.contains(word))
-        && (table.has_blanks() || is_ragged)
+        && (table.has_blanks() || is_ragged || !share_an_id(table, [from, to]))
     {
         return Some((
             *line,
@@ -97,10 +107,12 @@ fn stray_word(source: &Source, table: &Table, ids: &HashSet<&str>) -> Option<(us
 
 /// A name and its value in each row, such as a height or a position.
 fn values_beside_names(table: &Table, [first, second]: [usize; 2]) -> Option<(usize, String)> {
-    let firsts: HashSet<&str> = table.values(first).collect();
     let is_tuple = |id: &str| id.starts_with('(');
     let are_values = match (Kind::of(table, first), Kind::of(table, second)) {
         (Kind::Text, Kind::Real) | (Kind::Real, Kind::Text) => true,
+        (Kind::Text, Kind::Digits) => {
+            table.sample.len() > 1 && is_distinct(table, first) && is_distinct(table, second)
+        }
         _ => {
             table.width == second + 1
                 && table.values(second).all(is_tuple)
@@ -110,5 +122,10 @@ fn values_beside_names(table: &Table, [first, second]: [usize; 2]) -> Option<(us
     };
     let row = &table.sample[0];
     let seen = format!("{} looks like a name and a value", quoted(&row.fields.join(" ")));
-    (are_values && !table.values(second).any(|id| firsts.contains(id))).then_some((row.line, seen))
+    (are_values && !share_an_id(table, [first, second])).then_some((row.line, seen))
+}
+
+fn share_an_id(table: &Table, [first, second]: [usize; 2]) -> bool {
+    let firsts: HashSet<&str> = table.values(first).collect();
+    table.values(second).any(|id| firsts.contains(id))
 }

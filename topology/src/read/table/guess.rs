@@ -38,16 +38,24 @@ pub(in crate::read) fn guess(
     let firsts: HashSet<&str> = table.values(first).collect();
     let shared = table.values(second).filter(|id| firsts.contains(id)).count();
     let like_links = !is_distinct(table, first) || 2 * shared >= table.sample.len();
+    // An option is advised only where both could be right.
+    let is_either = kinds.len() <= 4
+        && table.heading.is_none()
+        && !kinds[1..].contains(&Kind::Text)
+        && is_distinct(table, first)
+        && table.sample.iter().all(|row| row.fields.len() == table.width);
     Ok(match (kinds[0], kinds[1]) {
         (Kind::Text, Kind::Text) if shared > 0 || !has_range => (Format::Edges, None),
         _ if has_range => (Format::Positions, (!real).then_some(AS_POSITIONS)),
-        _ if real && kinds.len() > 2 => (Format::Positions, None),
+        _ if real && kinds.len() > 2 && (table.heading.is_none() || source.has_range()) => {
+            (Format::Positions, None)
+        }
         (Kind::Digits, Kind::Digits)
             if like_links || kinds.len() == 2 || table.sample.len() == 1 =>
         {
             (Format::Edges, Some(AS_EDGES))
         }
-        (_, Kind::Digits | Kind::Real) if kinds.len() <= 4 && !kinds[2..].contains(&Kind::Text) => {
+        _ if is_either => {
             return refuse(
                 "this table may hold positions or links; \
                  give --range R for positions, or --format edges",

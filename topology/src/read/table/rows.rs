@@ -48,7 +48,12 @@ pub(in crate::read) fn is_dictionary(field: &str) -> bool {
 
 /// Whether `field` opens as many brackets as it closes.
 pub(super) fn is_balanced(field: &str) -> bool {
-    field.matches(['(', '[', '{']).count() == field.matches([')', ']', '}']).count()
+    let step = |byte| match byte {
+        b'(' | b'[' | b'{' => 1,
+        b')' | b']' | b'}' => -1,
+        _ => 0,
+    };
+    field.bytes().map(step).sum::<i64>() == 0
 }
 
 /// The length of the tuple that starts `text`. NetworkX names the nodes of a grid `(0, 1)`.
