@@ -106,3 +106,12 @@ fn bad_options_are_refused_by_name() {
         .says(&["radio.power", "topology.range"]);
     desk.run("sim --set radio.shadowing=-1").expect(2).says(&["radio.shadowing", "0 to 30"]);
 }
+
+#[test]
+fn measured_gains_say_who_may_be_a_receiver() {
+    let desk = Desk::new();
+    desk.write("lab.csv", "src,dst,rssi\na,b,-70\nb,c,-95\n");
+    let receivers = |to| format!("inspect lab.csv {RADIO} --set traffic.receivers.b=['{to}']");
+    desk.run(&receivers("a")).expect(0);
+    desk.run(&receivers("c")).expect(2).says(&["not a peer"]);
+}

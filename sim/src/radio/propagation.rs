@@ -21,8 +21,8 @@ pub(crate) struct Propagation {
 }
 
 impl Propagation {
-    /// `budget` is as if `topology` had positions. Measured gains are [set](Self::set) as their
-    /// time comes.
+    /// Takes the first measured gains out of `topology`, and leaves those that are to be
+    /// [set](Self::set) later. `budget` is as if it had positions.
     pub fn new(
         scenario: &Scenario,
         radio: &Radio,
@@ -50,7 +50,9 @@ impl Propagation {
                     .into(),
             );
             budget = budget.measured(radio);
-            measured = Some(BTreeMap::new());
+            let first = topology.gains.partition_point(|it| it.seconds == 0.0);
+            let first = topology.gains.drain(..first).map(|it| ((it.to, it.from), it.decibels));
+            measured = Some(first.collect());
         }
         Ok(Self { budget, seed: scenario.seed, powers: radio.powers.clone(), measured })
     }

@@ -59,9 +59,7 @@ impl Mobility {
         Ok(Self {
             seconds_per_cycle,
             scripted: trace.iter().flat_map(|_| 0..topology.names.len() as u32).collect(),
-            moves: trace.is_some()
-                || waypoints.is_some()
-                || topology.gains.iter().any(|gain| gain.seconds > 0.0),
+            moves: trace.is_some() || waypoints.is_some() || !topology.gains.is_empty(),
             gains: topology.gains.drain(..).rev().collect(),
             trace,
             waypoints,
