@@ -40,6 +40,7 @@ fn unknown_text_is_refused_with_what_was_seen() {
         ("4 3\n2 3\n1 4 3\n1 2\n", 3, "3 fields and most have 2"),
         ("name,age\nroof,30\nmast,41\n", 2, "a name and a value"),
         ("a,hears,b\nb,hears,c\n", 1, "`b` follows two ids here"),
+        ("0 1 0 1\n1 0 1 0\n0 1 0 0\n", 1, "as a matrix does"),
         ("v 1\nv 2\ne 1 2\n", 3, "3 fields and most have 2"),
         ("node 1 10 20\nnode 2 30 40\nlink 1 2\n", 1, "cannot tell what the columns hold"),
         ("day,rain,sun\nmon,3.5,4\ntue,0.5,9\n", 2, "cannot tell what the columns hold"),

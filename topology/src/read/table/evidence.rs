@@ -68,8 +68,10 @@ fn is_syntax(field: &str) -> bool {
 pub(in crate::read) fn check_links(source: &Source, table: &Table) -> Result<Option<String>> {
     let ends = table.first_two_columns();
     let ids: HashSet<&str> = ends.iter().flat_map(|&end| table.values(end)).collect();
-    let fault = stray_word(source, table, &ids)
-        .or_else(|| values_beside_names(table, ends).filter(|_| !source.is_called_edges()));
+    let fault = stray_word(source, table, &ids).or_else(|| {
+        let values = values_beside_names(table, ends).or_else(|| flags(table, ends[0]));
+        values.filter(|_| !source.is_called_edges())
+    });
     if let Some((line, seen)) = fault {
         return Err(InputError { line: Some(line), ..refusal(&seen) });
     }
@@ -123,6 +125,14 @@ fn values_beside_names(table: &Table, [first, second]: [usize; 2]) -> Option<(us
     let row = &table.sample[0];
     let seen = format!("{} looks like a name and a value", quoted(&row.fields.join(" ")));
     (are_values && !share_an_id(table, [first, second])).then_some((row.line, seen))
+}
+
+/// Rows that begin with nothing but 0 and 1, from column `first`.
+fn flags(table: &Table, first: usize) -> Option<(usize, String)> {
+    let is_flags = |row: &&Row| (first..first + 3).all(|at| matches!(row.field(at), "0" | "1"));
+    let count = table.sample.iter().filter(is_flags).count();
+    let seen = "the rows hold 0 and 1 as a matrix does, but make no square with any ids first";
+    (count > 2 && 2 * count > table.sample.len()).then(|| (table.sample[0].line, seen.into()))
 }
 
 fn share_an_id(table: &Table, [first, second]: [usize; 2]) -> bool {
