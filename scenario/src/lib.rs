@@ -12,6 +12,7 @@ mod event;
 mod ids;
 #[doc(hidden)]
 pub mod keys;
+mod migration;
 mod network;
 mod period;
 mod protocols;
@@ -177,7 +178,7 @@ impl Scenario {
         if let (Some(file), Some(folder)) = (&mut scenario.topology.file, path.parent()) {
             *file = folder.join(&*file);
         }
-        Ok(scenario)
+        Ok(scenario.migrated())
     }
 
     /// Paths in `toml` count from the working directory.
@@ -187,7 +188,7 @@ impl Scenario {
 
     /// [`parse`](Self::parse), for a program that has these protocols.
     pub fn parse_with(toml: &str, protocols: &Protocols) -> Result<Self, InputError> {
-        Self::from_source(None, toml.to_owned(), protocols)
+        Self::from_source(None, toml.to_owned(), protocols).map(Self::migrated)
     }
 
     fn from_source(
@@ -196,8 +197,7 @@ impl Scenario {
         protocols: &Protocols,
     ) -> Result<Self, InputError> {
         let source = Source { path: path.map(Path::to_owned), text };
-        let mut scenario = source.parse()?.with_protocols(protocols);
-        scenario.protocol.adaptive &= !source.predates_adaptive();
+        let scenario = source.parse()?.with_protocols(protocols);
         scenario.check_protocol().map_err(|it| source.locate(&["protocol", "name"], it.cause))?;
         Ok(Self { source: Some(Arc::new(source)), ..scenario })
     }

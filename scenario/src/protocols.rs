@@ -2,7 +2,7 @@
 
 use super::{Scenario, keys};
 use slotmesh_proto::policy::Factory;
-use slotmesh_proto::{Protocol, ProtocolError, Protocols};
+use slotmesh_proto::{ProtocolError, Protocols};
 use slotmesh_topology::error::{InputError, way_out};
 
 impl Scenario {
@@ -39,14 +39,7 @@ impl Scenario {
         let unused = given.keys().filter(|&key| self.protocol.options.keys().all(|it| it != key));
         let name = self.protocol.name;
         notes.extend(unused.map(|key| format!("{name} has no option `{}`", key.escape_debug())));
-        let saved_earlier = || self.source.as_ref().is_some_and(|it| it.predates_adaptive());
-        if name == Protocol::Claim && !self.protocol.adaptive && saved_earlier() {
-            notes.push(
-                "an earlier release saved this scenario, so claim follows neither demand nor \
-                 motion; set `protocol.adaptive = true` to have it do so"
-                    .into(),
-            );
-        }
+        notes.extend(self.migration_note());
         Ok(factory)
     }
 }

@@ -31,19 +31,6 @@ impl Source {
         })
     }
 
-    /// Whether slotmesh saved it before there was `protocol.adaptive`. It saves every key, and no
-    /// person writes all of these.
-    pub fn predates_adaptive(&self) -> bool {
-        const SAVED: [&str; 5] = ["name", "channels", "memory", "max_strength", "coarsen"];
-        let is_saved = |table: &DeTable<'_>| {
-            let protocol = table.get("protocol")?.get_ref();
-            let has = |key| protocol.get(key).is_some();
-            Some(table.contains_key("format") && SAVED.into_iter().all(has) && !has("adaptive"))
-        };
-        self.text.contains("max_strength")
-            && DeTable::parse(&self.text).is_ok_and(|it| is_saved(it.get_ref()) == Some(true))
-    }
-
     /// The one that is written out under the key `scenario`.
     pub fn parse_inner(&self) -> Result<Scenario, InputError> {
         #[derive(serde::Deserialize)]

@@ -24,7 +24,7 @@ pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// How much of a motion or K7 trace passed in one cycle [default: 1]
+    /// How much of a trace passed in one cycle [default: 1]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     seconds_per_cycle: Option<Real<0, 1_000_000_000>>,
     #[command(flatten)]

@@ -16,7 +16,8 @@ pub(super) fn read(source: &Source, table: &Table) -> Result<Topology> {
     network.notes.clone_from(&table.notes);
     let named = table.header.as_ref().and_then(|header| header.ends());
     let [from, to] = named.unwrap_or_else(|| table.first_two_columns());
-    let needs_evidence = named.is_none() && source.options.format.is_none();
+    let needs_evidence =
+        named.is_none() && source.options.format.is_none() && !source.options.trusts_edge_lists;
     let kind = table.header.as_ref().and_then(|header| header.titled(&link_types::FIELDS));
     let mut types = LinkTypes::new(source.options.all_links);
     if kind.is_some() || source.text.contains('{') {

@@ -127,6 +127,8 @@ pub struct Options {
     pub leave_at_end: bool,
     /// An ns-2 `setdest` at speed 0 is a jump, as in CORE, and not a stop.
     pub jump_at_speed_zero: bool,
+    /// A table that is taken for an edge list need not show that its rows are links.
+    pub trusts_edge_lists: bool,
 }
 
 /// What a reader is given.
