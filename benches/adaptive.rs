@@ -140,7 +140,8 @@ impl Sink {
         );
     }
 
-    /// The longest queue is steady once it stays within 1.25 times its peak in cycles 201 to 300.
+    /// The longest queue is steady once it stays for 20 cycles within 1.25 times its peak in cycles
+    /// 201 to 300. It may pass that again by chance, as it does in any other hundred cycles.
     fn step(&self) {
         let flows =
             format!("--cycles 300 --set flows=[{},{}]", self.flow(0.2, 1), self.flow(0.4, 101));
@@ -148,7 +149,10 @@ impl Sink {
             let queues =
                 &table("sim", &self.network, &format!("{seed} {flows}"), "cycles.csv")["max_queue"];
             let steady = 1.25 * queues[200..].iter().copied().fold(0.0, f64::max);
-            queues[100..].iter().rposition(|&queue| queue > steady).map_or(0, |last| last + 1)
+            queues[100..]
+                .windows(20)
+                .position(|it| it.iter().all(|&queue| queue <= steady))
+                .unwrap()
         });
         println!("  from 20% to 60% of central: steady after these cycles: {cycles:?}");
     }

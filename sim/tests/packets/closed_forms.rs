@@ -88,12 +88,16 @@ fn saturating_broadcast_is_received_for_as_long_as_the_judge_says() {
         let network = format!(
             "seed = {seed}\ntopology.poisson.side = 3\nprotocol.name = '{protocol}'\n{settings}"
         );
+        // Under a radio, a try for a needed cell can spoil a part of a frame, and so all of it.
+        let network = format!("protocol.adaptive = {}\n{network}", !settings.contains("radio"));
         let settled = sim(&network);
         let start = settled.cycles + 1;
         let flow = format!("{{ rate = 2000, size = 77, arrivals = 'periodic', start = {start} }}");
-        let data = data(&format!("cycles = {}\n{network}\nflows = [{flow}]", start + 5));
+        let busy = sim(&format!("cycles = {}\n{network}\nflows = [{flow}]", start + 5));
+        let data = busy.data.unwrap();
         assert_eq!(data.totals.dropped.collision, 0);
+        let [before, after] = [settled, busy].map(|it| it.mean_throughput * f64::from(it.cycles));
         // Each run of slots loses less than a bit, of the 100,000 in a cycle.
-        assert_near(data.airtime, settled.throughput, 0.001);
+        assert_near(data.airtime, (after - before) / 6.0, 0.001);
     }
 }
