@@ -21,6 +21,7 @@ mod context;
 mod logging;
 mod options;
 mod packets;
+mod programs;
 mod progress;
 mod radio;
 mod signals;
@@ -57,11 +58,14 @@ struct Cli {
 /// How a command that worked has ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Exit {
-    Success = 0,
-    Collisions = 3,
+    Success,
+    Collisions,
+    /// As a program that it ran has.
+    Status(u8),
 }
 
 const BAD_INPUT: u8 = 2;
+const COLLISIONS: u8 = 3;
 
 /// Carries out the process's command line, with these protocols to choose from.
 ///
@@ -94,7 +98,9 @@ fn conclude(
     let worked = work(logging);
     signals::yield_to_exit();
     let error = match worked {
-        Ok(exit) => return ExitCode::from(exit as u8),
+        Ok(Exit::Success) => return ExitCode::SUCCESS,
+        Ok(Exit::Collisions) => return ExitCode::from(COLLISIONS),
+        Ok(Exit::Status(status)) => return ExitCode::from(status),
         Err(error) => error,
     };
     // A reader such as `head` has seen enough.

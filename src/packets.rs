@@ -31,7 +31,7 @@ pub fn rows(Outcome { data, flows, .. }: &Outcome) -> Vec<(String, String)> {
     );
     row("queues", format!("{:.2} packets on average, {} at most", data.queue.mean, data.queue.max));
     for (at, flow) in flows.iter().enumerate().take(FLOWS_SHOWN).filter(|_| flows.len() > 1) {
-        row(&format!("flow {at}"), describe(flow));
+        row(&if flow.programs { "programs".into() } else { format!("flow {at}") }, describe(flow));
     }
     if flows.len() > FLOWS_SHOWN {
         row("", "and more, which --json lists as flows".into());
@@ -55,18 +55,14 @@ pub fn rows(Outcome { data, flows, .. }: &Outcome) -> Vec<(String, String)> {
     rows
 }
 
-fn describe(FlowOutcome { name, from, to, totals, .. }: &FlowOutcome) -> String {
+fn describe(FlowOutcome { name, from, to, programs, totals, .. }: &FlowOutcome) -> String {
     let name = name.as_ref().map(|name| format!("`{name}`, ")).unwrap_or_default();
     let from = from.as_ref().map_or("all".into(), |from| format!("`{from}`"));
     let to = to.as_ref().map_or("peers".into(), |to| format!("`{to}`"));
     let delay =
         totals.delay.mean.map(|mean| format!(", mean delay {}", time(mean))).unwrap_or_default();
-    format!(
-        "{name}{from} to {to}: {} of {}{}{delay}",
-        totals.delivered,
-        totals.offered,
-        percent(totals)
-    )
+    let which = if *programs { String::new() } else { format!("{name}{from} to {to}: ") };
+    format!("{which}{} of {}{}{delay}", totals.delivered, totals.offered, percent(totals))
 }
 
 /// Rounded down, so that 100% means all.

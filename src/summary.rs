@@ -156,6 +156,7 @@ pub fn folder(folder: &Path, scenario: &Path, outcome: &Outcome) -> String {
         scenario = format!("'{}'", scenario.replace('\'', r"'\''"));
     }
     let repeat = match outcome.messages.missed {
+        _ if outcome.flows.iter().any(|flow| flow.programs) => "without the programs",
         0 => "repeat with",
         _ => "without the real loss and lateness",
     };

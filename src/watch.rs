@@ -4,7 +4,7 @@ use crate::{logging, progress};
 use slotmesh_coordinator::dashboard::{Dashboard, Listen, Token};
 use slotmesh_coordinator::error::{Error, InputError};
 use slotmesh_coordinator::output::Capture;
-use slotmesh_coordinator::scenario::{Cycles, Period, Scenario};
+use slotmesh_coordinator::scenario::{Period, Scenario};
 use slotmesh_coordinator::session::{Controls, Observer};
 use slotmesh_coordinator::text;
 use std::io::Write;
@@ -60,15 +60,9 @@ pub struct Watchers {
 }
 
 impl WatchOptions {
-    fn has_page(&self) -> bool {
+    /// Whether there is a dashboard, which keeps the run up.
+    pub fn has_page(&self) -> bool {
         self.ui || self.ui_listen.is_some()
-    }
-
-    /// Lifts the default limit of cycles for a run that is to stay up.
-    pub fn lift_limit(&self, scenario: &mut Scenario) {
-        if self.has_page() && !scenario.sets_cycles() {
-            scenario.cycles = Cycles::clamped(u32::MAX);
-        }
     }
 
     pub fn start(

@@ -11,7 +11,9 @@ local KINDS = {
     [0] = "Beacon", "Digest", "Probe", "Knock", "Offer", "Refusal", "Hello", "Standby", "Seat",
     "Ready", "Heartbeat", "Tick", "Nudge", "Report", "Waiting", "Tap", "Stop", "Goodbye",
     "Command", "Answer", "Data tick", "Data", "Data report", "Data waiting", "Data resend",
+    "Burst", "Live report", "Bursts missing", "Reports missing",
 }
+local ethernet = Dissector.get("eth_withoutfcs")
 local SENDERS = { [0xffffffff] = "the coordinator", [0xfffffffe] = "a visitor" }
 
 -- Each field's filter name is its key with "slotmesh." in front.
@@ -75,6 +77,9 @@ for _, row in ipairs({
     { "string", "ruling.revoked", "Cells revoked" },
     { "uint32", "data.sequence", "Sequence" },
     { "uint64", "data.next", "Sends next at, in ps" },
+    { "uint64", "burst.sequence", "Sequence" },
+    { "uint32", "burst.cycle", "Cycle" },
+    { "uint32", "burst.previous", "Cycle of the burst before" },
     { "uint64", "frame.start", "Frame that starts at, in ps" },
     { "uint64", "frame.end", "End, in ps" },
     { "uint8", "frame.channel", "Channel" },
@@ -91,6 +96,7 @@ for _, row in ipairs({
     { "uint8", "frame.first", "First piece" },
     { "uint8", "frame.last", "Last piece" },
     { "uint8", "frame.duplicate", "Duplicate" },
+    { "uint32", "frame.origin", "Sent by a program on station" },
     { "uint32", "ack.to", "To station" },
     { "uint64", "ack.serial", "Serial" },
     { "uint32", "ack.failure", "Not received", base.DEC, { "collision", "loss" } },
@@ -334,11 +340,26 @@ function Body:frame(list)
     self:wide(frame, "frame.made_at")
     self:number(frame, "frame.hops")
     for _, name in ipairs({ "first", "last", "duplicate" }) do self:byte(frame, "frame." .. name) end
+    if self:flag() then
+        self:number(frame, "frame.origin")
+        table.insert(self.inner, self:take(self:varint()))
+    end
 end
 
 function Body:data(tree)
     self:number(tree, "data.sequence")
     self:wide(tree, "data.next")
+    return self:frames(tree)
+end
+
+function Body:burst(tree)
+    self:wide(tree, "burst.sequence")
+    self:number(tree, "burst.cycle")
+    self:number(tree, "burst.previous")
+    return self:frames(tree)
+end
+
+function Body:frames(tree)
     local frames = self:list(tree, "Frames", function(list) self:frame(list) end)
     local acks = self:list(tree, "Acknowledgements", function(list)
         local ack = self:number(list, "ack.to")
@@ -348,14 +369,15 @@ function Body:data(tree)
     return frames .. " frames, " .. acks .. " acknowledgements"
 end
 
--- The body in a few words, if it is one that stations send to each other.
-local function dissect_body(tvb, tree, kind)
-    local read = ({ [0] = Body.beacon, Body.digest, [21] = Body.data })[kind]
+-- The body in a few words, if it is one that stations send to each other. The Ethernet frames
+-- of real programs are added to `inner`.
+local function dissect_body(tvb, tree, kind, inner)
+    local read = ({ [0] = Body.beacon, Body.digest, [21] = Body.data, [25] = Body.burst })[kind]
     if not read then
         if tvb:len() > 0 then tree:add(field.body, tvb()) end
         return nil
     end
-    local body = setmetatable({ tvb = tvb, at = 0 }, Body)
+    local body = setmetatable({ tvb = tvb, at = 0, inner = inner }, Body)
     local whole, result = pcall(read, body, tree)
     if whole and body.at == tvb:len() then return result end
     if not whole and result ~= malformed and result ~= unknown then error(result) end
@@ -406,22 +428,26 @@ local function dissect(tvb, pinfo, root)
     local sender, cycle = tvb(13, 4):uint(), tvb(17, 4):uint()
     local part, parts, kind = tvb(25, 1):uint(), tvb(26, 1):uint(), tvb(27, 1):uint()
 
-    local body, summary = tvb(HEADER, tvb:len() - HEADER - TAG), nil
+    local body, summary, inner = tvb(HEADER, tvb:len() - HEADER - TAG), nil, {}
     if part >= parts then
         tree:add_proto_expert_info(malformed)
     elseif parts == 1 then
-        summary = dissect_body(body:tvb(), tree, kind)
+        summary = dissect_body(body:tvb(), tree, kind, inner)
     else
         tree:add(field.body, body)
         summary = string.format("part %d of %d", part + 1, parts)
         local whole = body:len() > 0 and reassemble(tvb, pinfo, body:bytes(), part, parts)
-        local words = whole and dissect_body(whole:tvb("Whole packet"), tree, kind)
+        local words = whole and dissect_body(whole:tvb("Whole packet"), tree, kind, inner)
         if words then summary = summary .. ", " .. words end
     end
     tree:add(field.tag, tvb(tvb:len() - TAG, TAG))
 
     pinfo.cols.info = string.format("%s from %s in cycle %d%s", KINDS[kind] or ("Kind " .. kind),
         SENDERS[sender] or sender, cycle, summary and (": " .. summary) or "")
+    for _, frame in ipairs(inner) do
+        -- One that its own dissector finds malformed must not hide the next.
+        pcall(ethernet.call, ethernet, frame:tvb(), pinfo, root)
+    end
     return tvb:len()
 end
 

@@ -1,8 +1,9 @@
 //! A node's options.
 
 use crate::error::Error;
+use crate::programs::Programs;
 use slotmesh_proto::Protocols;
-use slotmesh_proto::wire::{Key, RunId, Transport};
+use slotmesh_proto::wire::{Key, NodeConfig, RunId, Transport};
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4, ToSocketAddrs};
 use std::time::Duration;
@@ -29,6 +30,8 @@ pub struct Config {
     pub run: Option<RunId>,
     /// Those that it can run.
     pub protocols: Protocols,
+    /// Set if its station is to have a namespace for real programs. The coordinator must agree.
+    pub programs: Option<Programs>,
 }
 
 impl Config {
@@ -44,12 +47,28 @@ impl Config {
             patience: Some(Duration::from_secs(15)),
             run: None,
             protocols: Protocols::default(),
+            programs: None,
         }
     }
 
     /// Refuses what can never work, however long one waits.
     pub fn check(&self) -> Result<(), Error> {
         self.resolve().map(drop)
+    }
+
+    /// Refuses a run that is not what the user of this machine asked for.
+    pub(crate) fn agrees_with(&self, given: &NodeConfig) -> Result<(), Error> {
+        let used = given.setup.transport;
+        Err(Error::Config(
+            match (self.transport, self.programs.is_some(), given.programs.is_some()) {
+                (Some(expected), ..) if expected != used => {
+                    format!("--transport is {expected} here and {used} at the coordinator")
+                }
+                (_, false, true) => "the coordinator has --ip; give it to this node too".into(),
+                (_, true, false) => "this node has --ip; give it to the coordinator too".into(),
+                _ => return Ok(()),
+            },
+        ))
     }
 
     /// The coordinator's address. The inner error may pass with time.

@@ -37,6 +37,9 @@ pub enum Error {
     /// The coordinator's protocol is none that this program can run.
     #[error("cannot run the coordinator's protocol; start the same program on both")]
     Protocol(#[source] ProtocolError),
+    /// This machine cannot give the station a namespace for real programs.
+    #[error("{0}")]
+    Programs(String),
     /// A message or report is too long for the wire format.
     #[error("cannot send this station's message")]
     Oversize(#[from] Oversize),

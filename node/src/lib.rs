@@ -27,6 +27,7 @@ mod config;
 mod driver;
 mod error;
 pub mod machine;
+pub mod programs;
 
 pub use config::Config;
 pub use error::Error;
@@ -34,12 +35,15 @@ pub use error::Error;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 /// Serves one run on a runtime of its own, and returns when the run ends.
+///
+/// With [real programs](Config::programs) the process must have no other thread, and can serve no other run.
 pub fn run(config: &Config) -> Result<(), Error> {
+    let namespace = config.programs.as_ref().map(programs::Namespace::start).transpose()?;
     // A station has a socket for each peer, and the usual soft limit is 1,024.
     let files = getrlimit(Resource::Nofile);
     setrlimit(Resource::Nofile, Rlimit { current: files.maximum, ..files }).ok();
 
     let mut runtime = tokio::runtime::Builder::new_current_thread();
     let runtime = runtime.enable_io().max_io_events_per_tick(64).build();
-    runtime.map_err(Error::io("start the runtime"))?.block_on(driver::serve(config))
+    runtime.map_err(Error::io("start the runtime"))?.block_on(driver::serve(config, namespace))
 }

@@ -2,7 +2,7 @@
 
 use super::{Cycles, Period, Scenario};
 use serde::{Deserialize, Serialize};
-use slotmesh_proto::data::{Arrivals, Parameters, Rate, Size};
+use slotmesh_proto::data::{Arrivals, Parameters, Rate, Routes, Size};
 use slotmesh_proto::{Count, Protocol, Real};
 use slotmesh_topology::error::InputError;
 use slotmesh_topology::name::{Name, printable};
@@ -11,7 +11,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 /// A cycle's length where the scenario gives none.
-const CYCLE: Duration = Duration::from_millis(100);
+const CYCLE: &str = "100ms";
 /// Of CSMA, whose backoff grows only with its retries. It is 802.11's.
 const CSMA_RETRIES: u32 = 7;
 
@@ -217,10 +217,21 @@ impl Fading {
 }
 
 impl Scenario {
+    /// Has the stations carry the packets of real programs, in real time. Call it after any other change.
+    pub fn carry_programs(&mut self, routes: Routes) {
+        self.cycle_time = Some(self.cycle_length());
+        self.programs = Some(routes);
+    }
+
+    fn cycle_length(&self) -> Period {
+        let given = self.cycle_time.or(self.data.as_ref().and_then(|data| data.cycle));
+        given.unwrap_or_else(|| CYCLE.parse().expect("it is a period"))
+    }
+
     /// What `[data]` comes to.
     pub fn data_parameters(&self) -> Parameters {
         let (data, mut parameters) = (self.data.clone().unwrap_or_default(), Parameters::default());
-        let cycle = self.cycle_time.or(data.cycle).map_or(CYCLE, Period::get);
+        let cycle = self.cycle_length().get();
         let retries = if self.protocol.name == Protocol::Csma { CSMA_RETRIES } else { 0 };
         (parameters.seed, parameters.one_tuner) = (self.seed, self.protocol.one_tuner);
         (parameters.cycle, parameters.guard) =
@@ -228,6 +239,7 @@ impl Scenario {
         (parameters.bitrate, parameters.header) = (data.bitrate.0, data.header.get());
         (parameters.queue, parameters.hop_limit) = (data.queue.get(), data.hop_limit.get());
         parameters.retries = data.retries.map_or(retries, Count::get);
+        parameters.programs = self.programs;
         parameters
     }
 

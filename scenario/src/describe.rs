@@ -38,7 +38,8 @@ impl Scenario {
     pub fn unused_link_model(&self) -> Option<String> {
         let starts_flow = |event: &Event| matches!(event.change, Change::StartFlow(_));
         let unused = self.impairs_links() && !self.events.iter().any(starts_flow);
-        self.without_messages().filter(|_| unused && self.flows.is_empty())
+        self.without_messages()
+            .filter(|_| unused && self.flows.is_empty() && self.programs.is_none())
     }
 
     /// The same for a change that is made while it runs without flows.

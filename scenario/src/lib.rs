@@ -88,6 +88,9 @@ pub struct Scenario {
     /// In any order of cycles. Those of one cycle apply as listed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub events: Vec<Event>,
+    /// Set if stations also carry the packets of real programs. No file can ask for that.
+    #[serde(skip)]
+    programs: Option<slotmesh_proto::data::Routes>,
     #[serde(skip)]
     source: Option<Arc<Source>>,
     /// Whether `topology.poisson` is the built-in one, which gives way to any other network.
@@ -144,6 +147,7 @@ impl Default for Scenario {
             link: LinkModel::default(),
             motion: None,
             events: Vec::new(),
+            programs: None,
             source: None,
             default_network: false,
             protocols: Protocols::default(),

@@ -38,7 +38,7 @@ pub struct Args {
 enum Action {
     /// Show the last cycle
     Status,
-    /// List each station's host and process id
+    /// List each station's host and process id, and with --ip its addresses
     Nodes,
     /// Stop between two cycles
     Pause,
@@ -207,11 +207,13 @@ impl Args {
         match request {
             _ if self.json => writeln!(out, "{answer}")?,
             Request::Nodes => {
-                for NodeInfo { station, host, address, pid, .. } in
+                for NodeInfo { station, host, address, pid, ip, ipv6, .. } in
                     serde_json::from_str::<Vec<_>>(&answer)?
                 {
                     let station = station.map_or("(spare)".into(), |name| name.to_string());
-                    writeln!(out, "{station}\t{}\t{address}\t{pid}", printable(&host))?;
+                    let device = ip.zip(ipv6).map(|(ip, ipv6)| format!("\t{ip}\t{ipv6}"));
+                    let (host, device) = (printable(&host), device.unwrap_or_default());
+                    writeln!(out, "{station}\t{host}\t{address}\t{pid}{device}")?;
                 }
             }
             Request::Run(Command::Change(change)) => {

@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod ctl;
+mod exec;
 mod export;
 mod inspect;
 mod networked;
@@ -18,7 +19,7 @@ use crate::context::Context;
 pub enum Command {
     /// Run a network on this machine, with one process for each station
     #[command(after_help = "Example:\n  slotmesh run positions.csv --range 8.2 --out results")]
-    Run(networked::Args),
+    Run(networked::RunArgs),
     Sim(sim::Args),
     /// Run a network on the nodes that come, from any machine or container
     #[command(after_help = "\
@@ -27,6 +28,7 @@ Example:
     Coordinator(networked::Args),
     Node(node::Args),
     Ctl(ctl::Args),
+    Exec(exec::Args),
     Inspect(inspect::Args),
     Check(check::Args),
     Sweep(sweep::Args),
@@ -42,6 +44,7 @@ impl Command {
             Self::Coordinator(args) => args.coordinate(context),
             Self::Node(args) => args.run(context),
             Self::Ctl(args) => args.run(),
+            Self::Exec(args) => args.run(),
             Self::Inspect(args) => args.run(context),
             Self::Check(args) => args.run(context),
             Self::Sweep(args) => args.run(context),

@@ -3,12 +3,14 @@
 use super::session::SessionArgs;
 use crate::addresses::Listen;
 use crate::context::Context;
-use crate::{Exit, addresses, child};
+use crate::{Exit, addresses, child, programs};
 use anyhow::Context as _;
 use slotmesh_coordinator::ctl::Registration;
 use slotmesh_coordinator::engine::net::{Net, Options};
 use slotmesh_coordinator::scenario::Period;
 use slotmesh_node::Config;
+use slotmesh_node::programs::Programs;
+use slotmesh_proto::data::Routes;
 use slotmesh_proto::wire::{Key, Transport};
 use std::net::Ipv4Addr;
 use std::path::PathBuf;
@@ -24,6 +26,29 @@ pub struct Args {
     session: SessionArgs,
     #[command(flatten)]
     nodes: NodesArgs,
+    #[command(flatten)]
+    ip: IpArgs,
+}
+
+/// Those of `run`, which alone starts programs.
+#[derive(clap::Args)]
+pub struct RunArgs {
+    #[command(flatten)]
+    both: Args,
+    /// Start this shell command on every station; --out keeps its output
+    #[arg(long, value_name = "COMMAND", requires = "ip", help_heading = programs::HEADING)]
+    each: Option<String>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = programs::HEADING)]
+struct IpArgs {
+    /// Give each station a network namespace with the device radio0, and run in real time until stopped
+    #[arg(long)]
+    ip: bool,
+    /// With mesh all stations seem one hop away; none reaches peers only, for a routing daemon
+    #[arg(long, value_name = "mesh|none", default_value_t, requires = "ip")]
+    routes: Routes,
 }
 
 #[derive(clap::Args)]
@@ -72,9 +97,17 @@ impl NodesArgs {
     }
 }
 
-impl Args {
+impl RunArgs {
     /// `run`: starts a node for each station.
     pub fn launch(self, context: &Context<'_>) -> anyhow::Result<Exit> {
+        let Self { both, each } = self;
+        let programs = both.ip.ip.then(|| programs::options(each, both.session.out()));
+        both.launch(programs.transpose()?, context)
+    }
+}
+
+impl Args {
+    fn launch(self, programs: Option<Programs>, context: &Context<'_>) -> anyhow::Result<Exit> {
         let mut options = self.nodes.options()?;
         // Nobody else is meant to join, so the machine's other users are kept out too.
         if options.key.is_none() && self.nodes.listen.is_none() && options.interface.is_none() {
@@ -88,6 +121,7 @@ impl Args {
             (config.key, config.run) = (Some(endpoint.key.clone()), Some(endpoint.run));
             // It dies with this process, which may be suspended for any time.
             (config.interface, config.wait, config.patience) = (interface, Duration::MAX, None);
+            config.programs = programs;
             launch(config)
         }));
         self.run(options, context)
@@ -104,7 +138,11 @@ impl Args {
 
     fn run(&self, mut options: Options, context: &Context<'_>) -> anyhow::Result<Exit> {
         let mut registration = None;
-        self.session.run(context, |start| {
+        self.session.run(self.ip.ip.then_some(self.ip.routes), context, |start| {
+            if self.ip.ip && options.launcher.is_some() {
+                programs::check(context.logging, start.plan.most_stations())?;
+                programs::check_neighbour_table(start.plan.graph());
+            }
             start.controls.paused |= self.nodes.paused;
             options.capture = start.capture;
             let (listen, waits) = (*options.listen.ip(), options.launcher.is_none());

@@ -1,7 +1,7 @@
 //! `node`: stations for a coordinator that was started apart.
 
 use crate::context::Context;
-use crate::{Exit, addresses, child};
+use crate::{Exit, addresses, child, programs};
 use anyhow::Context as _;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use slotmesh_coordinator::scenario::Period;
@@ -47,6 +47,15 @@ pub struct Args {
     /// End when the coordinator has been silent for this long
     #[arg(long, value_name = "TIME", default_value = "15s")]
     patience: Period,
+    /// Give each station a network namespace with the device radio0; the coordinator needs --ip too
+    #[arg(long, help_heading = programs::HEADING)]
+    ip: bool,
+    /// Start this shell command on each of these stations
+    #[arg(long, value_name = "COMMAND", requires = "ip", help_heading = programs::HEADING)]
+    each: Option<String>,
+    /// Keep its output in this folder [default: standard error]
+    #[arg(long, value_name = "DIR", requires = "each", help_heading = programs::HEADING)]
+    out: Option<PathBuf>,
 }
 
 impl Args {
@@ -59,6 +68,10 @@ impl Args {
         (config.wait, config.patience) = (self.wait.get(), Some(self.patience.get()));
         config.protocols = context.protocols.clone();
         config.check()?;
+        if self.ip {
+            config.programs = Some(programs::options(self.each, self.out.as_deref())?);
+            programs::check(context.logging, self.count.get() as usize)?;
+        }
         let address = addresses::socket(&config.coordinator).ok();
         if let Some(cause) =
             address.and_then(|at| addresses::loopback_name(&config.coordinator, at))

@@ -10,9 +10,11 @@ use slotmesh_coordinator::error::InputError;
 use slotmesh_coordinator::memory::{self, Workload};
 use slotmesh_coordinator::output::Folder;
 use slotmesh_coordinator::plan::Plan;
+use slotmesh_coordinator::scenario::Cycles;
 use slotmesh_coordinator::session::{self, Controls, Observer};
 use slotmesh_proto::Protocol;
-use std::path::PathBuf;
+use slotmesh_proto::data::Routes;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
@@ -49,10 +51,15 @@ pub struct Start<'a> {
 }
 
 impl SessionArgs {
+    /// The folder for the results.
+    pub fn out(&self) -> Option<&Path> {
+        self.out.as_deref()
+    }
+
     /// Runs the stations in this process.
     pub fn simulate(&self, context: &Context<'_>) -> anyhow::Result<Exit> {
         let decided = Arc::<AtomicUsize>::default();
-        self.run_as(Workload::Simulation, Some(decided.clone()), context, |start| {
+        self.run_as(Workload::Simulation, Some(decided.clone()), None, context, |start| {
             if start.plan.scenario().cycle_time.is_some() && start.plan.world().flows().is_empty() {
                 tracing::info!("note: sim has no clock, so the cycle time is not used");
             }
@@ -60,19 +67,21 @@ impl SessionArgs {
         })
     }
 
-    /// Runs them on an engine that has them in other processes.
+    /// Runs them on an engine that has them in other processes, with real programs if those have `routes`.
     pub fn run<E: Engine>(
         &self,
+        routes: Option<Routes>,
         context: &Context<'_>,
         engine: impl FnOnce(Start<'_>) -> anyhow::Result<E>,
     ) -> anyhow::Result<Exit> {
-        self.run_as(Workload::Coordination, None, context, engine)
+        self.run_as(Workload::Coordination, None, routes, context, engine)
     }
 
     fn run_as<E: Engine>(
         &self,
         workload: Workload,
         decided: Option<Arc<AtomicUsize>>,
+        routes: Option<Routes>,
         context: &Context<'_>,
         engine: impl FnOnce(Start<'_>) -> anyhow::Result<E>,
     ) -> anyhow::Result<Exit> {
@@ -80,9 +89,11 @@ impl SessionArgs {
         let mut progress = Progress::new(context.logging.shows_progress());
         let mut scenario = self.network.scenario(self.input.as_deref(), context.protocols)?;
         self.run.apply(&mut scenario)?;
-        if self.run.cycles.is_none() && !self.network.sets("cycles") {
-            self.watch.lift_limit(&mut scenario);
+        let limited = self.run.cycles.is_some() || self.network.sets("cycles");
+        if (self.watch.has_page() || routes.is_some()) && !limited && !scenario.sets_cycles() {
+            scenario.cycles = Cycles::clamped(u32::MAX);
         }
+        routes.into_iter().for_each(|routes| scenario.carry_programs(routes));
         let plan = options::plan(scenario)?;
         memory::check(&plan, workload)?;
         if decided.is_none() && plan.scenario().protocol.name == Protocol::Csma {

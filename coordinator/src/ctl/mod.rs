@@ -4,4 +4,4 @@ mod client;
 mod registry;
 
 pub use client::call;
-pub use registry::{Registration, find};
+pub use registry::{Registration, find, folder, runs};

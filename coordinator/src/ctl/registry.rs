@@ -2,7 +2,7 @@
 
 use crate::engine::net::Endpoint;
 use crate::error::{Error, InputError};
-use slotmesh_proto::wire::Key;
+use slotmesh_proto::wire::{Key, RunId};
 use std::fs::{self, DirBuilder, File};
 use std::io::{self, Write};
 use std::net::SocketAddrV4;
@@ -46,11 +46,11 @@ impl Drop for Registration {
 
 /// The address and key of the run with this process id, or of the only run.
 pub fn find(pid: Option<u32>) -> Result<(SocketAddrV4, Key), Error> {
-    let mut runs = folder().and_then(|folder| live(&folder)).map_err(Error::io("look for runs"))?;
+    let mut runs = runs()?;
     runs.retain(|run| pid.is_none_or(|pid| pid == run.0));
     let pids: Vec<String> = runs.iter().map(|run| run.0.to_string()).collect();
     match runs.pop() {
-        Some((_, address, key)) if runs.is_empty() => Ok((address, key)),
+        Some((_, Endpoint { address, key, .. })) if runs.is_empty() => Ok((address, key)),
         Some(_) => {
             let cause =
                 format!("there are several runs; choose with --pid among {}", pids.join(", "));
@@ -62,8 +62,13 @@ pub fn find(pid: Option<u32>) -> Result<(SocketAddrV4, Key), Error> {
     }
 }
 
-/// It holds keys, so it must be this user's alone.
-fn folder() -> io::Result<PathBuf> {
+/// This user's runs that can be reached from here, each with its process id.
+pub fn runs() -> Result<Vec<(u32, Endpoint)>, Error> {
+    folder().and_then(|folder| live(&folder)).map_err(Error::io("look for runs"))
+}
+
+/// Where runs are listed. It holds keys, so it must be this user's alone.
+pub fn folder() -> io::Result<PathBuf> {
     let user = rustix::process::geteuid().as_raw();
     let runtime =
         std::env::var_os("XDG_RUNTIME_DIR").map(PathBuf::from).filter(|path| path.is_dir());
@@ -82,16 +87,18 @@ fn network() -> String {
 }
 
 /// The runs that can be reached from here. Removes the files of those that have died.
-fn live(folder: &Path) -> io::Result<Vec<(u32, SocketAddrV4, Key)>> {
+fn live(folder: &Path) -> io::Result<Vec<(u32, Endpoint)>> {
     let read = |entry: fs::DirEntry| {
-        entry.file_name().to_str()?.strip_prefix("run-")?;
+        let run =
+            u64::from_str_radix(entry.file_name().to_str()?.strip_prefix("run-")?, 16).ok()?;
         let file = File::open(entry.path()).ok()?;
         if file.try_lock_shared().is_ok() {
             return fs::remove_file(entry.path()).ok().and(None);
         }
         match io::read_to_string(file).ok()?.split_whitespace().collect::<Vec<_>>()[..] {
             [pid, namespace, address, key] if namespace == network() => {
-                Some((pid.parse().ok()?, address.parse().ok()?, Key::from_hex(key)?))
+                let (address, key) = (address.parse().ok()?, Key::from_hex(key)?);
+                Some((pid.parse().ok()?, Endpoint { address, key, run: RunId(run) }))
             }
             _ => None,
         }

@@ -1,5 +1,6 @@
 //! Drives the node's state machine with UDP sockets and the clock, and decides nothing.
 
+mod device;
 mod groups;
 mod readiness;
 mod socket;
@@ -9,6 +10,8 @@ mod timer;
 use crate::config::Config;
 use crate::error::Error;
 use crate::machine::{Awaited, Node, Output, Source};
+use crate::programs::Namespace;
+use device::Device;
 use groups::GroupSockets;
 use slotmesh_proto::StationId;
 use socket::{BATCH, Socket};
@@ -27,11 +30,13 @@ struct Driver {
     /// Whether the peers' sockets wake the task.
     watches_peers: bool,
     timer: Timer,
+    /// Only with real programs.
+    device: Option<Device>,
     /// The sockets to read next. It is kept for its room.
     readable: Vec<Source>,
 }
 
-pub async fn serve(config: &Config) -> Result<(), Error> {
+pub async fn serve(config: &Config, namespace: Option<Namespace>) -> Result<(), Error> {
     let mut config = config.clone();
     let (coordinator, local) = startup::locate(&mut config)?;
     let own = if local.is_loopback() { local } else { Ipv4Addr::UNSPECIFIED };
@@ -42,6 +47,7 @@ pub async fn serve(config: &Config) -> Result<(), Error> {
         groups: None,
         watches_peers: false,
         timer: Timer::new().map_err(Error::io("make a timer"))?,
+        device: namespace.map(Device::new),
         readable: Vec::new(),
         node: Node::new(config, coordinator, startup::hello()?, Instant::now()),
     };
@@ -65,9 +71,15 @@ impl Driver {
                 self.read_all(self.readable[at], now);
             }
             self.readable.clear();
+            let flooded = self.device.as_mut().is_some_and(|it| it.read(&mut self.node, now));
             self.node.handle_timeout(now);
             self.flush();
             self.fetch(now);
+            // Only the runtime finds out which other sockets have a datagram.
+            if flooded {
+                context.waker().wake_by_ref();
+                return Poll::Pending;
+            }
         }
     }
 
@@ -96,9 +108,10 @@ impl Driver {
             groups.peers.iter().for_each(|(peer, socket)| check(Source::Peer(*peer), socket));
         }
         self.groups.iter().for_each(|groups| check(Source::Ticks, &groups.ticks));
+        let sent = self.device.as_mut().is_some_and(|device| device.poll_readable(context));
 
         match self.node.poll_timeout().map_or(Ok(false), |due| self.timer.poll_by(due, context)) {
-            Ok(false) if self.readable.is_empty() => return Poll::Pending,
+            Ok(false) if self.readable.is_empty() && !sent => return Poll::Pending,
             Ok(_) => {}
             Err(error) => self.node.handle_error(Error::io("set a timer")(error)),
         }
@@ -159,6 +172,9 @@ impl Driver {
                 }
                 (Output::Leave { peer }, Some(groups)) => groups.leave(peer),
                 (Output::CloseGroups, groups) => *groups = None,
+                (Output::Device(output), _) => {
+                    done = self.device.as_mut().map_or(Ok(()), |device| device.carry_out(output));
+                }
                 (_, None) => {}
             }
             done.unwrap_or_else(|error| self.node.handle_error(error));

@@ -26,7 +26,7 @@ pub const BATCH: usize = 16_384;
 /// A send waits this long for room before the datagram counts as lost.
 const SEND_TIMEOUT: Duration = Duration::from_millis(10);
 /// The kernel grants what it may.
-const BUFFER_BYTES: usize = 4 << 20;
+pub const BUFFER_BYTES: usize = 4 << 20;
 
 #[derive(Debug)]
 pub struct Socket {
@@ -38,7 +38,6 @@ impl Socket {
     /// For traffic with the coordinator, and with peers on the unicast transport.
     pub fn unicast(address: Ipv4Addr) -> io::Result<Self> {
         let socket = open()?;
-        socket.set_recv_buffer_size(BUFFER_BYTES)?;
         socket.set_send_buffer_size(BUFFER_BYTES)?;
         socket.set_write_timeout(Some(SEND_TIMEOUT))?;
         socket.bind(&SocketAddrV4::new(address, 0).into())?;
@@ -95,7 +94,9 @@ impl Socket {
         Some(datagram)
     }
 
+    /// Its datagrams come at any time and in bursts, so it gets a larger buffer too.
     pub fn watched(self) -> io::Result<Self> {
+        socket2::SockRef::from(&self.udp).set_recv_buffer_size(BUFFER_BYTES)?;
         Ok(Self { readiness: Some(Readiness::new(self.udp.clone())?), ..self })
     }
 

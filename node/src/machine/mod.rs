@@ -25,7 +25,7 @@ mod station;
 #[cfg(test)]
 mod tests;
 
-pub use output::Output;
+pub use output::{DeviceOutput, Output};
 
 use crate::config::Config;
 use crate::error::Error;
@@ -118,6 +118,12 @@ impl Node {
             }
         }
         self.advance();
+    }
+
+    /// Takes an Ethernet frame that a program has sent. Call [`handle_timeout`](Self::handle_timeout)
+    /// after the last that is waiting.
+    pub fn handle_device_frame(&mut self, now: Instant, frame: &[u8]) {
+        self.station.iter_mut().for_each(|station| station.handle_device_frame(now, frame));
     }
 
     /// Acts on the deadlines that `now` has reached. Pass the datagrams that are waiting first.
@@ -213,6 +219,12 @@ impl Node {
             (Packet::DataResend { take, from }, Some(station)) => {
                 station.resend_data(attempt(take), from, channel);
             }
+            (Packet::BurstsMissing { sequences, .. }, Some(station)) => {
+                station.resend_bursts(sequences, channel);
+            }
+            (Packet::ReportsMissing(sequences), Some(station)) => {
+                station.resend_live_reports(sequences, channel);
+            }
             (Packet::Seat(given), _) if given.nonce == channel.nonce() => {
                 self.keepalive.handle_answer(now);
                 return self.configure(given);
@@ -231,10 +243,8 @@ impl Node {
     }
 
     fn configure(&mut self, given: Box<NodeConfig>) {
-        let used = given.setup.transport;
-        if let Some(expected) = self.config.transport.filter(|&expected| expected != used) {
-            let cause = format!("--transport is {expected} here and {used} at the coordinator");
-            return self.fail(Error::Config(cause));
+        if let Err(error) = self.config.agrees_with(&given) {
+            return self.fail(error);
         }
         if !self.station.as_ref().is_some_and(|station| station.continues_in(&given)) {
             tracing::debug!("this node is station number {}", given.id.0);
@@ -253,6 +263,7 @@ impl Node {
         if let Some(mut station) = self.station.take() {
             station.send_final_report(&mut self.channel);
             self.channel.outputs.push(Output::CloseGroups);
+            station.close_device(&mut self.channel);
         }
     }
 
@@ -270,6 +281,8 @@ impl Node {
     }
 
     fn end(&mut self, last: &Packet, result: Result<(), Error>) {
+        // A coordinator that has had the last packet may kill the node.
+        self.station.iter().for_each(|station| station.close_device(&mut self.channel));
         for _ in 0..if self.keepalive.is_admitted() { FINAL_COPIES } else { 0 } {
             self.station
                 .iter_mut()

@@ -1,9 +1,12 @@
 //! What the node asks of its driver, in order.
 
 use slotmesh_proto::StationId;
+use slotmesh_proto::data::Routes;
+use slotmesh_proto::wire::RunId;
 use std::collections::VecDeque;
 use std::net::SocketAddrV4;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// One thing for the driver to do. If it fails at any but a send, it calls
 /// [`handle_error`](super::Node::handle_error). A datagram that cannot be sent is simply lost.
@@ -50,11 +53,40 @@ pub enum Output<'a> {
     },
     /// Leave all groups.
     CloseGroups,
+    /// Only for a node with [real programs](crate::Config::programs).
+    Device(DeviceOutput<'a>),
+}
+
+/// One thing to do with the station's device and namespaces.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DeviceOutput<'a> {
+    /// Make them.
+    Open {
+        /// The station's number.
+        station: StationId,
+        /// Its id.
+        name: String,
+        /// How far its packets go.
+        routes: Routes,
+    },
+    /// Let these host names resolve.
+    Hosts(Arc<[(StationId, String)]>),
+    /// The station's first cycle has begun.
+    StartPrograms {
+        /// The run that it is in.
+        run: RunId,
+    },
+    /// Hand this Ethernet frame to the programs.
+    Deliver(&'a [u8]),
+    /// End the programs, and remove the device.
+    Close,
 }
 
 #[derive(Debug)]
 enum Queued {
     Send(Option<SocketAddrV4>, Range<usize>),
+    Deliver(Range<usize>),
     Other(Output<'static>),
 }
 
@@ -72,18 +104,28 @@ impl OutputQueue {
 
     /// For each of `to`, where None is the station's own group.
     pub fn send(&mut self, datagram: &[u8], to: impl IntoIterator<Item = Option<SocketAddrV4>>) {
+        let place = self.keep(datagram);
+        self.queued.extend(to.into_iter().map(|to| Queued::Send(to, place.clone())));
+    }
+
+    pub fn deliver(&mut self, frame: &[u8]) {
+        let place = self.keep(frame);
+        self.queued.push_back(Queued::Deliver(place));
+    }
+
+    fn keep(&mut self, bytes: &[u8]) -> Range<usize> {
         if self.queued.is_empty() {
             self.bytes.clear();
         }
-        let place = self.bytes.len()..self.bytes.len() + datagram.len();
-        self.bytes.extend_from_slice(datagram);
-        self.queued.extend(to.into_iter().map(|to| Queued::Send(to, place.clone())));
+        self.bytes.extend_from_slice(bytes);
+        self.bytes.len() - bytes.len()..self.bytes.len()
     }
 
     pub fn pop(&mut self) -> Option<Output<'_>> {
         Some(match self.queued.pop_front()? {
             Queued::Send(Some(to), place) => Output::Unicast { to, datagram: &self.bytes[place] },
             Queued::Send(None, place) => Output::Multicast { datagram: &self.bytes[place] },
+            Queued::Deliver(place) => Output::Device(DeviceOutput::Deliver(&self.bytes[place])),
             Queued::Other(output) => output,
         })
     }

@@ -7,6 +7,8 @@ use crate::radio::Threshold;
 use crate::slot::Slot;
 use crate::state::Channel;
 use serde::{Deserialize, Serialize};
+use std::fmt;
+use std::str::FromStr;
 use std::sync::Arc;
 
 /// In the data plane's unit of time.
@@ -15,10 +17,39 @@ pub const SECOND: u64 = 1_000_000_000_000;
 /// The most that one source makes in a cycle, on average. It bounds a cycle's time and memory.
 pub const MOST_PACKETS: u32 = 100_000;
 
+/// The flow that the packets of real programs count in.
+pub const PROGRAMS: u32 = u32::MAX;
+
 /// Packets a second.
 pub type Rate = Real<0, 100_000_000>;
 /// Of a packet, in bytes.
 pub type Size = Count<1, 1_000_000>;
+
+/// How far the packets of real programs go.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Routes {
+    /// Stations forward them below IP, so all seem one hop away.
+    #[default]
+    Mesh,
+    /// To the sender's receivers.
+    None,
+}
+
+impl fmt::Display for Routes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+impl FromStr for Routes {
+    type Err = serde::de::value::Error;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        Self::deserialize(serde::de::value::StrDeserializer::new(name))
+    }
+}
 
 /// The same for all stations.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -44,6 +75,8 @@ pub struct Parameters {
     pub one_tuner: bool,
     /// Whether reports log each packet.
     pub trace: bool,
+    /// Set if stations carry the packets of real programs.
+    pub programs: Option<Routes>,
 }
 
 impl Parameters {
@@ -58,6 +91,12 @@ impl Parameters {
     pub fn bits_in(&self, time: u64) -> u32 {
         let bits = u128::from(time) * u128::from(self.bitrate) / u128::from(SECOND);
         u32::try_from(bits.saturating_sub(8 * u128::from(self.header))).unwrap_or(u32::MAX)
+    }
+
+    /// With real programs: the cycles for which a message that is missing is awaited. They last as
+    /// long as a station may stay silent by default.
+    pub fn patience(&self) -> u32 {
+        (3 * SECOND / self.cycle.max(1)).clamp(4, u32::MAX.into()) as u32
     }
 
     /// The time at so many [`Slot::UNITS`].
@@ -157,6 +196,11 @@ pub struct DataConfig {
     pub sources: Vec<Source>,
     /// None on an ideal graph.
     pub interference: Option<Interference>,
+    /// In a [mesh](Routes::Mesh): each station whose broadcasts it sends or passes on, with each
+    /// receiver that gets them from here, in order.
+    pub branches: Vec<(StationId, StationId)>,
+    /// With real programs: whether slots collided here in the last cycle.
+    pub contested: bool,
 }
 
 impl DataConfig {
@@ -164,6 +208,12 @@ impl DataConfig {
     pub fn route(&self, destination: StationId) -> Option<StationId> {
         let at = self.routes.binary_search_by_key(&destination, |&(to, _)| to).ok()?;
         Some(self.routes[at].1)
+    }
+
+    /// Those that get the broadcasts of `origin` from this station.
+    pub(super) fn branches_of(&self, origin: StationId) -> impl Iterator<Item = StationId> {
+        let later = &self.branches[self.branches.partition_point(|it| it.0 < origin)..];
+        later.iter().take_while(move |it| it.0 == origin).map(|it| it.1)
     }
 
     pub(super) fn link_from(&self, sender: StationId) -> Option<&Heard> {

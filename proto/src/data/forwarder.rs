@@ -5,10 +5,10 @@
 
 use super::arrivals::Generator;
 use super::config::{DataConfig, Source};
-use super::frame::{DataPacket, DropCause, Frame, Time};
+use super::frame::{DataPacket, DropCause, Frame, Payload, Time};
 use super::load::Meter;
 use super::propagation::Crossing;
-use super::queue::{Next, Queue, Queued};
+use super::queue::{Queue, Queued};
 use super::report::{self, DataReport, Delivery, PacketEvent, PacketEventKind};
 use crate::ids::{Cycle, StationId};
 use crate::state::Channel;
@@ -20,12 +20,14 @@ use std::sync::Arc;
 #[derive(Debug, Clone)]
 pub struct Forwarder {
     id: StationId,
-    cycle: Cycle,
+    pub(super) cycle: Cycle,
     pub(super) config: Arc<DataConfig>,
     generator: Generator,
     pub(super) queue: Queue,
     /// Those that have been received, by when they come out of the link, sender and serial.
-    inbound: BTreeMap<(Time, StationId, u64), DataPacket>,
+    inbound: BTreeMap<(Time, StationId, u64), (DataPacket, Option<Arc<Payload>>)>,
+    /// What has arrived for real programs.
+    pub(super) for_device: Vec<Arc<Payload>>,
     made: u64,
     serial: u64,
     pub(super) report: DataReport,
@@ -42,6 +44,7 @@ impl Forwarder {
             generator: Generator::default(),
             queue: Queue::default(),
             inbound: BTreeMap::new(),
+            for_device: Vec::new(),
             made: 0,
             // A station that comes back draws afresh.
             serial: u64::from(joined.0) << 32,
@@ -79,9 +82,12 @@ impl Forwarder {
     pub fn advance(&mut self, time: u64) {
         while let Some(next) = self.next_arrival().filter(|&next| next <= time) {
             if self.next_inbound() == Some(next) {
-                self.inbound.pop_first().into_iter().for_each(|(_, it)| self.arrive(it, next));
-            } else if let Some((_, source)) = self.generator.pop() {
-                self.make(source, next);
+                let first = self.inbound.pop_first().into_iter();
+                first.for_each(|(_, (packet, payload))| self.arrive(packet, payload, next));
+            } else if let Some((_, Source { flow, to, size, .. })) = self.generator.pop() {
+                let (source, made) = (self.id, Time { cycle: self.cycle, offset: next });
+                let packet = DataPacket { flow, source, number: 0, to, size, made, hops: 0 };
+                self.originate(packet, None, next);
             }
         }
     }
@@ -101,6 +107,7 @@ impl Forwarder {
     pub fn frame(&mut self, queued: &Queued, bits: u32, channel: Channel, start: u64) -> Frame {
         self.report.frames += 1;
         self.serial = self.serial.wrapping_add(1);
+        let last = queued.sent + bits >= queued.packet.bits();
         Frame {
             start,
             end: start.saturating_add(self.config.parameters.airtime(bits)),
@@ -109,8 +116,9 @@ impl Forwarder {
             to: queued.addressee(&self.config),
             packet: queued.packet,
             first: queued.sent == 0,
-            last: queued.sent + bits >= queued.packet.bits(),
+            last,
             duplicate: queued.duplicate,
+            payload: queued.payload.as_ref().filter(|_| last).cloned(),
         }
     }
 
@@ -162,11 +170,11 @@ impl Forwarder {
         let cycles =
             config.link.frame_delay(|| Crossing::Frame.of(config, from, self.id, frame.serial));
         if cycles == 0.0 && packet.to.is_none_or(|to| to == self.id) {
-            return self.arrive(packet, time);
+            return self.arrive(packet, frame.payload.clone(), time);
         }
         let due = Time { cycle: self.cycle, offset: time }
             .after((cycles * length as f64) as u128, length);
-        self.inbound.insert((due, from, frame.serial), packet);
+        self.inbound.insert((due, from, frame.serial), (packet, frame.payload.clone()));
     }
 
     /// Counts so many copies of `packet` as dropped.
@@ -184,7 +192,7 @@ impl Forwarder {
             self.meter.count_waiting(it);
             (it.packet.flow, it.copies())
         });
-        for (flow, copies) in queued.chain(self.inbound.values().map(|packet| (packet.flow, 1))) {
+        for (flow, copies) in queued.chain(self.inbound.values().map(|it| (it.0.flow, 1))) {
             report::count(&mut self.report.held, flow, copies);
         }
         (self.report.queue, self.report.queue_max) = (self.queue.length, self.queue.longest);
@@ -206,21 +214,26 @@ impl Forwarder {
         link.is_none_or(|link| crossing.is_lost(&self.config, link, self.id, serial))
     }
 
-    fn make(&mut self, Source { flow, to, size, .. }: Source, time: u64) {
-        let copies = to.map_or(self.config.receivers.len() as u32, |_| 1);
+    /// Numbers and counts a new packet, unless it is a broadcast to nobody.
+    pub(super) fn originate(
+        &mut self,
+        packet: DataPacket,
+        payload: Option<Arc<Payload>>,
+        time: u64,
+    ) {
+        let packet = DataPacket { number: self.made, ..packet };
+        let queued = Queued::route(packet, payload, &self.config);
+        let copies = queued.as_ref().map_or(1, Queued::copies);
         if copies == 0 {
             return;
         }
-        let made = Time { cycle: self.cycle, offset: time };
-        let packet =
-            DataPacket { flow, source: self.id, number: self.made, to, size, made, hops: 0 };
         self.made += 1;
-        report::count(&mut self.report.offered, flow, copies);
+        report::count(&mut self.report.offered, packet.flow, copies);
         self.log(PacketEventKind::Offered, &packet, copies, time);
-        self.enqueue(packet, copies, time);
+        self.enqueue(&packet, queued, time);
     }
 
-    fn arrive(&mut self, packet: DataPacket, time: u64) {
+    fn arrive(&mut self, packet: DataPacket, payload: Option<Arc<Payload>>, time: u64) {
         let parameters = &self.config.parameters;
         if packet.to.is_none_or(|to| to == self.id) {
             let [now, made] = [Time { cycle: self.cycle, offset: time }, packet.made]
@@ -232,27 +245,21 @@ impl Forwarder {
                 delay,
             });
             self.log(PacketEventKind::Delivered, &packet, 1, time);
+            payload.into_iter().for_each(|payload| self.hand_up(packet, payload, time));
         } else if packet.hops >= parameters.hop_limit {
             self.discard(&packet, 1, DropCause::HopLimit, time);
         } else {
             self.log(PacketEventKind::Relayed, &packet, 1, time);
-            self.enqueue(packet, 1, time);
+            self.enqueue(&packet, Queued::route(packet, payload, &self.config), time);
         }
     }
 
-    fn enqueue(&mut self, packet: DataPacket, copies: u32, time: u64) {
-        let next = match packet.to {
-            Some(to) => self.config.route(to).map(Next::Hop),
-            None => Some(Next::Receivers(self.config.receivers.clone())),
-        };
-        let Some(next) = next else {
-            return self.discard(&packet, copies, DropCause::NoRoute, time);
-        };
-        let queued = Queued::new(packet, next);
+    fn enqueue(&mut self, packet: &DataPacket, queued: Option<Queued>, time: u64) {
+        let Some(queued) = queued else { return self.discard(packet, 1, DropCause::NoRoute, time) };
         self.meter.count_arrival(&queued, time);
         match self.queue.length < self.config.parameters.queue {
             true => self.queue.push(queued, time),
-            false => self.discard(&packet, copies, DropCause::Queue, time),
+            false => self.discard(packet, queued.copies(), DropCause::Queue, time),
         }
     }
 
@@ -268,7 +275,7 @@ impl Forwarder {
 
     fn log(&mut self, kind: PacketEventKind, &packet: &DataPacket, copies: u32, time: u64) {
         if self.config.parameters.trace {
-            self.report.log.push(PacketEvent { time, kind, packet, copies });
+            self.report.log.push(PacketEvent { cycle: self.cycle, time, kind, packet, copies });
         }
     }
 }

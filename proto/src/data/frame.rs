@@ -1,4 +1,4 @@
-//! Packets, and what goes on the air for them. A packet has a size and no content.
+//! Packets, and what goes on the air for them. Only those of real programs have a content.
 
 use super::config::Size;
 use crate::ids::{Cycle, StationId};
@@ -56,6 +56,16 @@ impl DataPacket {
     }
 }
 
+/// The content of a real program's packet.
+#[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Payload {
+    /// The station that the program runs on.
+    pub origin: StationId,
+    /// An Ethernet frame, without its checksum.
+    pub bytes: Box<[u8]>,
+}
+
 /// Whom a frame is for.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -90,6 +100,8 @@ pub struct Frame {
     pub last: bool,
     /// The receiver has the packet already, and its acknowledgement was lost.
     pub duplicate: bool,
+    /// A packet's last frame has all of it.
+    pub payload: Option<Arc<Payload>>,
 }
 
 /// Why a packet will never arrive.

@@ -1,6 +1,6 @@
 //! A station's packets in its slots. Both engines drive this one type, which is why they agree.
 
-use super::config::DataConfig;
+use super::config::{DataConfig, Parameters};
 use super::forwarder::Forwarder;
 use super::frame::{Ack, DropCause, Frame};
 use super::load::Load;
@@ -15,9 +15,11 @@ use std::sync::Arc;
 
 /// A packet whose last frame has gone out.
 #[derive(Debug, Clone)]
-struct Unacknowledged {
+pub(super) struct Unacknowledged {
     serial: u64,
-    queued: Queued,
+    pub cycle: Cycle,
+    pub queued: Queued,
+    pub answered: bool,
     /// None once it is known to have been received.
     failure: Option<DropCause>,
 }
@@ -29,16 +31,16 @@ struct Unacknowledged {
 /// only the frames that start before then, and no two stations ever wait for each other.
 #[derive(Debug, Clone)]
 pub struct DataPlane {
-    forwarder: Forwarder,
-    receiver: Receiver,
+    pub(super) forwarder: Forwarder,
+    pub(super) receiver: Receiver,
     /// What `windows` were worked out from.
     holding: (Holding, Option<Channel>),
     windows: Vec<Window>,
     /// Those of them that have been filled.
     filled: usize,
-    cycle: Cycle,
+    pub(super) cycle: Cycle,
     /// In the order of their serials.
-    unacknowledged: Vec<Unacknowledged>,
+    pub(super) unacknowledged: Vec<Unacknowledged>,
 }
 
 impl DataPlane {
@@ -99,49 +101,63 @@ impl DataPlane {
     /// Adds the frames of the next window to `frames`. A station that
     /// [relays](DataConfig::relays) must have heard all that start before the window does.
     pub fn send(&mut self, frames: &mut Vec<Frame>) {
-        let Some(&Window { start, end, channel, unicast }) = self.windows().first() else { return };
+        let Some(&window) = self.windows().first() else { return };
         self.filled += 1;
-        let (forwarder, mut time) = (&mut self.forwarder, start);
-        if forwarder.config.relays {
-            self.receiver.judge(start, forwarder);
+        if self.forwarder.config.relays {
+            self.receiver.judge(window.start, None, &mut self.forwarder);
         }
-        let parameters = forwarder.config.parameters;
-        while time < end {
-            forwarder.advance(time);
-            let room = parameters.bits_in(end - time);
-            if room == 0 {
-                break;
-            }
-            let next = match unicast {
-                true => forwarder.queue.take_for(self.holding.0.next_hops()),
-                false => forwarder.take(),
-            };
-            let Some(mut queued) = next else {
-                time = forwarder.next_arrival().unwrap_or(end);
+        let mut time = window.start;
+        while time < window.end {
+            self.forwarder.advance(time);
+            let Some((frame, done)) = self.transmit(window, time) else {
+                time = self.forwarder.next_arrival().unwrap_or(window.end);
                 continue;
             };
-            let bits = room.min(queued.packet.bits() - queued.sent);
-            let frame = forwarder.frame(&queued, bits, channel, time);
             time = frame.end;
             // The packet has its place until its last bit is out.
-            forwarder.advance(time.saturating_sub(1));
-            if !frame.last {
-                queued.sent += bits;
-                forwarder.queue.waiting.push_front(queued);
-            } else if parameters.retries > 0 && queued.packet.to.is_some() {
-                let (serial, failure) = (frame.serial, Some(DropCause::Loss));
-                self.unacknowledged.push(Unacknowledged { serial, queued, failure });
-            } else {
-                forwarder.release(time);
+            self.forwarder.advance(time.saturating_sub(1));
+            if done {
+                self.forwarder.release(time);
             }
-            self.receiver.note(forwarder.id(), false, &frame, false);
             frames.push(frame);
         }
     }
 
+    /// Whether a packet waits that a unicast window takes.
+    pub(super) fn has_unicast(&self) -> bool {
+        self.forwarder.queue.first_for(self.holding.0.next_hops()).is_some()
+    }
+
+    /// The frame that begins at `time`, if `window` has room and a packet waits for it, and whether
+    /// that packet's place is to be freed as the frame ends.
+    #[inline]
+    pub(super) fn transmit(&mut self, window: Window, time: u64) -> Option<(Frame, bool)> {
+        let forwarder = &mut self.forwarder;
+        let at = match window.unicast {
+            true => forwarder.queue.first_for(self.holding.0.next_hops())?,
+            false => forwarder.peek().map(|_| 0)?,
+        };
+        let Parameters { retries, .. } = forwarder.config.parameters;
+        let room = forwarder.config.parameters.bits_in(window.end.saturating_sub(time));
+        let mut queued = (room > 0).then(|| forwarder.queue.waiting.remove(at))??;
+        let bits = room.min(queued.packet.bits() - queued.sent);
+        let frame = forwarder.frame(&queued, bits, window.channel, time);
+        self.receiver.note(forwarder.id(), false, &frame, false);
+        let done = frame.last && (retries == 0 || queued.packet.to.is_none());
+        if !frame.last {
+            queued.sent += bits;
+            forwarder.queue.waiting.push_front(queued);
+        } else if !done {
+            let (serial, cycle, failure) = (frame.serial, self.cycle, Some(DropCause::Loss));
+            let sent = Unacknowledged { serial, cycle, queued, answered: false, failure };
+            self.unacknowledged.push(sent);
+        }
+        Some((frame, done))
+    }
+
     /// Call it once all of the cycle's frames have been heard. Gives the acknowledgements to send.
     pub fn close(&mut self) -> &[Ack] {
-        self.receiver.judge(u64::MAX, &mut self.forwarder);
+        self.receiver.judge(u64::MAX, None, &mut self.forwarder);
         &self.receiver.acks
     }
 
@@ -149,7 +165,8 @@ impl DataPlane {
     pub fn hear_acks(&mut self, acks: &[Ack]) {
         for ack in acks.iter().filter(|ack| ack.to == self.forwarder.id()) {
             if let Ok(at) = self.unacknowledged.binary_search_by_key(&ack.serial, |it| it.serial) {
-                self.unacknowledged[at].failure = ack.failure;
+                let sent = &mut self.unacknowledged[at];
+                (sent.answered, sent.failure) = (true, ack.failure);
             }
         }
     }
@@ -158,7 +175,9 @@ impl DataPlane {
     pub fn finish(&mut self) {
         let (end, forwarder) = (self.forwarder.config.parameters.cycle, &mut self.forwarder);
         forwarder.advance(u64::MAX);
-        for Unacknowledged { serial, mut queued, failure } in self.unacknowledged.drain(..).rev() {
+        for Unacknowledged { serial, mut queued, failure, .. } in
+            self.unacknowledged.drain(..).rev()
+        {
             if failure.is_none() {
                 queued.hand_over();
             }

@@ -1,7 +1,7 @@
 //! A station's one queue: first in, first out, among the packets that a window can take.
 
-use super::config::DataConfig;
-use super::frame::{Addressee, DataPacket};
+use super::config::{DataConfig, PROGRAMS, Routes};
+use super::frame::{Addressee, DataPacket, Payload};
 use crate::ids::StationId;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -13,10 +13,20 @@ pub(super) enum Next {
     Receivers(Arc<[StationId]>),
 }
 
+fn next_hop(packet: &DataPacket, config: &DataConfig) -> Option<StationId> {
+    match packet.to? {
+        to if packet.flow == PROGRAMS && config.parameters.programs == Some(Routes::None) => {
+            config.receivers.binary_search(&to).ok().map(|_| to)
+        }
+        to => config.route(to),
+    }
+}
+
 /// A packet that waits to be sent, or for its acknowledgement.
 #[derive(Debug, Clone)]
 pub struct Queued {
     pub(super) packet: DataPacket,
+    pub(super) payload: Option<Arc<Payload>>,
     pub(super) next: Next,
     /// The bits that have gone out.
     pub(super) sent: u32,
@@ -25,8 +35,21 @@ pub struct Queued {
 }
 
 impl Queued {
-    pub(super) fn new(packet: DataPacket, next: Next) -> Self {
-        Self { packet, next, sent: 0, failures: 0, duplicate: false }
+    /// None without a route.
+    pub(super) fn route(
+        packet: DataPacket,
+        payload: Option<Arc<Payload>>,
+        config: &DataConfig,
+    ) -> Option<Self> {
+        let flooded = config.parameters.programs == Some(Routes::Mesh);
+        let next = match &payload {
+            _ if packet.to.is_some() => Next::Hop(next_hop(&packet, config)?),
+            Some(payload) if flooded => {
+                Next::Receivers(config.branches_of(payload.origin).collect())
+            }
+            _ => Next::Receivers(config.receivers.clone()),
+        };
+        Some(Self { packet, payload, next, sent: 0, failures: 0, duplicate: false })
     }
 
     /// The packet itself.
@@ -75,7 +98,7 @@ impl Queued {
     pub(super) fn reroute(&mut self, config: &DataConfig) -> (u32, bool) {
         let before = self.copies();
         match &mut self.next {
-            Next::Hop(hop) => match self.packet.to.and_then(|to| config.route(to)) {
+            Next::Hop(hop) => match next_hop(&self.packet, config) {
                 Some(new) if new == *hop => {}
                 Some(new) if !self.duplicate => (*hop, self.sent, self.failures) = (new, 0, 0),
                 _ => return (before, false),
@@ -115,10 +138,10 @@ impl Queue {
         self.area += u128::from(self.end.saturating_sub(time));
     }
 
-    /// Takes out the first packet for one of `next_hops`.
-    pub fn take_for(&mut self, next_hops: &[StationId]) -> Option<Queued> {
+    /// The place of the first packet for one of `next_hops`.
+    pub fn first_for(&self, next_hops: &[StationId]) -> Option<usize> {
         let fits = |it: &Queued| matches!(it.next, Next::Hop(hop) if next_hops.contains(&hop));
-        self.waiting.remove(self.waiting.iter().position(fits)?)
+        self.waiting.iter().position(fits)
     }
 
     /// Frees the place of a packet that has been taken out.

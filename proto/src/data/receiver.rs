@@ -22,6 +22,8 @@ struct Signal {
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Receiver {
+    /// When the cycle began, in the time of `air`. With real programs that holds the cycle before too.
+    pub origin: u64,
     air: Vec<Signal>,
     /// The places in `air` of the signals that are on at one time. It is kept for its room.
     active: Vec<usize>,
@@ -44,14 +46,33 @@ impl Frame {
 
 impl Receiver {
     pub fn begin(&mut self, config: &DataConfig) {
-        self.air.clear();
+        self.origin = config.parameters.programs.map_or(0, |_| config.parameters.cycle);
+        let origin = self.origin;
+        self.air.retain_mut(|signal| {
+            (signal.start, signal.end) =
+                (signal.start.saturating_sub(origin), signal.end.saturating_sub(origin));
+            origin > 0
+        });
         self.acks.clear();
         self.partial.retain(|&(sender, ..)| config.link_from(sender).is_some());
     }
 
     /// A frame of `from`, which may be this station itself.
     pub fn note(&mut self, from: StationId, sends_here: bool, frame: &Frame, wanted: bool) {
-        let &Frame { start, end, channel, .. } = frame;
+        self.note_at(self.origin, from, sends_here, frame, wanted);
+    }
+
+    /// The same for one of the cycle that began at `origin`.
+    pub fn note_at(
+        &mut self,
+        origin: u64,
+        from: StationId,
+        sends_here: bool,
+        frame: &Frame,
+        wanted: bool,
+    ) {
+        let [start, end] = [frame.start, frame.end].map(|time| time.saturating_add(origin));
+        let channel = frame.channel;
         match self.air.last_mut().filter(|last| !wanted && last.frame.is_none()) {
             Some(last) if (last.from, last.end, last.channel) == (from, start, channel) => {
                 last.end = end
@@ -71,8 +92,14 @@ impl Receiver {
         }
     }
 
-    /// Judges the frames that end by `time`. All that start before it must have been noted.
-    pub fn judge(&mut self, time: u64, forwarder: &mut Forwarder) {
+    /// When the first frame for this station ends.
+    pub fn next_end(&self) -> Option<u64> {
+        self.air.iter().filter(|signal| signal.frame.is_some()).map(|signal| signal.end).min()
+    }
+
+    /// Judges the frames that end by `time`. All that start before it must have been noted. Their
+    /// packets arrive `now`, or else as they end.
+    pub fn judge(&mut self, time: u64, now: Option<u64>, forwarder: &mut Forwarder) {
         if self.air.is_empty() {
             return;
         }
@@ -81,7 +108,8 @@ impl Receiver {
         let mut air = std::mem::take(&mut self.air);
         air.retain(|signal| {
             if let Some(frame) = signal.frame.as_ref().filter(|_| signal.end <= time) {
-                self.receive(signal, frame, forwarder);
+                let arrival = now.unwrap_or(frame.end);
+                self.receive(signal.from, signal.collided, frame, arrival, forwarder);
             }
             signal.end > time
         });
@@ -108,8 +136,16 @@ impl Receiver {
         }
     }
 
-    fn receive(&mut self, signal: &Signal, frame: &Frame, forwarder: &mut Forwarder) {
-        let (from, config) = (signal.from, &forwarder.config);
+    /// Takes a frame for this station, once it is known whether it met another.
+    pub fn receive(
+        &mut self,
+        from: StationId,
+        collided: bool,
+        frame: &Frame,
+        time: u64,
+        forwarder: &mut Forwarder,
+    ) {
+        let config = &forwarder.config;
         let by_radio = || {
             config.interference.as_ref()?.spoils(
                 config,
@@ -118,7 +154,7 @@ impl Receiver {
                 frame,
             )
         };
-        let own = signal.collided.then_some(DropCause::Collision).or_else(by_radio);
+        let own = collided.then_some(DropCause::Collision).or_else(by_radio);
         let own =
             own.or_else(|| forwarder.loses_frame(from, frame.serial).then_some(DropCause::Loss));
         let acknowledged = config.parameters.retries > 0 && frame.packet.to.is_some();
@@ -134,8 +170,8 @@ impl Receiver {
             return self.partial.push((from, broadcast, failure));
         }
         match failure {
-            None => forwarder.accept(from, frame, frame.end),
-            Some(cause) if !acknowledged => forwarder.discard(&frame.packet, 1, cause, frame.end),
+            None => forwarder.accept(from, frame, time),
+            Some(cause) if !acknowledged => forwarder.discard(&frame.packet, 1, cause, time),
             Some(_) => {}
         }
         self.acks.extend(acknowledged.then_some(Ack { to: from, serial: frame.serial, failure }));

@@ -1,7 +1,7 @@
 //! What became of the packets at one station in one cycle.
 
 use super::frame::{DataPacket, DropCause};
-use crate::ids::StationId;
+use crate::ids::{Cycle, StationId};
 use serde::{Deserialize, Serialize};
 
 /// A packet that has reached a station that it is for.
@@ -34,7 +34,9 @@ pub enum PacketEventKind {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PacketEvent {
-    /// When it happened.
+    /// The cycle in which it happened.
+    pub cycle: Cycle,
+    /// When.
     pub time: u64,
     /// What happened.
     pub kind: PacketEventKind,
@@ -53,6 +55,8 @@ pub struct DataReport {
     pub offered: Vec<(u32, u64)>,
     /// Those that ended here.
     pub delivered: Vec<Delivery>,
+    /// In bytes, of each of those that a [program](super::PROGRAMS) made.
+    pub sizes: Vec<u32>,
     /// Those given up here.
     pub dropped: Vec<((u32, DropCause), u64)>,
     /// Those that are here as the cycle ends.
@@ -78,6 +82,24 @@ pub struct DataReport {
 }
 
 impl DataReport {
+    /// Adds what the same station has reported since.
+    pub fn merge(&mut self, later: &Self) {
+        let add = |sum: &mut u64, more: u64| *sum = sum.saturating_add(more);
+        self.offered.extend(&later.offered);
+        self.delivered.extend(&later.delivered);
+        self.sizes.extend(&later.sizes);
+        self.dropped.extend(&later.dropped);
+        self.held.clone_from(&later.held);
+        (self.queue, self.queue_max) = (later.queue, self.queue_max.max(later.queue_max));
+        self.queue_mean += later.queue_mean;
+        add(&mut self.frames, later.frames);
+        add(&mut self.retries, later.retries);
+        add(&mut self.hops, later.hops);
+        add(&mut self.airtime, later.airtime);
+        add(&mut self.late, later.late);
+        self.log.extend(&later.log);
+    }
+
     /// Empties it, and keeps its room.
     pub(super) fn clear(&mut self) {
         let Self { mut offered, mut delivered, mut dropped, mut held, .. } = std::mem::take(self);

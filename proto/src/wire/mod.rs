@@ -23,7 +23,7 @@ mod reassembly;
 pub use counters::Counters;
 pub use frame::{Envelope, MAX_DATAGRAM, Reject, RunId, VERSION, is_knock};
 pub use key::Key;
-pub use node_config::{Groups, NodeConfig, Setup, Transport};
+pub use node_config::{Groups, NodeConfig, ProgramConfig, Setup, Transport};
 pub use packet::{Hello, NodeReport, Packet};
 
 #[doc(hidden)]

@@ -2,12 +2,14 @@
 
 use super::frame::RunId;
 use crate::assignment::Assignment;
+use crate::data::DataConfig;
 use crate::ids::{Cycle, StationId};
 use crate::settings::Settings;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::str::FromStr;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// How stations reach their peers.
@@ -74,13 +76,36 @@ pub struct NodeConfig {
     pub assignment: Assignment,
     /// Where to send, on the unicast transport.
     pub hearers: Vec<SocketAddrV4>,
+    /// Set if the station is to carry the packets of real programs.
+    pub programs: Option<ProgramConfig>,
+}
+
+/// What a station needs for real programs. It has no place for a command.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ProgramConfig {
+    /// The station's id.
+    pub name: String,
+    /// Its part in the data plane.
+    pub data: Arc<DataConfig>,
+    /// Each station that has a [host name](crate::data::host_name). None if the node has them.
+    pub hosts: Option<Arc<[(StationId, String)]>>,
 }
 
 impl NodeConfig {
     /// The first revision, for the node that drew `nonce`.
     pub fn new(nonce: u64, id: StationId, setup: Setup, assignment: Assignment) -> Self {
         let from = assignment.joined;
-        Self { nonce, id, revision: 0, from, setup, assignment, hearers: Vec::new() }
+        Self {
+            nonce,
+            id,
+            revision: 0,
+            from,
+            setup,
+            assignment,
+            hearers: Vec::new(),
+            programs: None,
+        }
     }
 }
 

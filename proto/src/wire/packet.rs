@@ -3,12 +3,13 @@
 
 use super::counters::Counters;
 use super::node_config::NodeConfig;
-use crate::data::{DataConfig, DataMessage, DataReport};
+use crate::data::{Burst, DataConfig, DataMessage, DataReport, Numbered};
 use crate::ids::StationId;
 use crate::message::{Beacon, Digest, Message};
 use crate::report::Report;
 use serde::{Deserialize, Serialize};
 use std::net::SocketAddrV4;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A `take` counts how often a cycle was begun anew because a station died in it.
@@ -141,6 +142,20 @@ pub enum Packet {
         /// The first sequence number that a peer lacks.
         from: u32,
     },
+
+    /// With real programs: frames and acknowledgements, from a station to its peers.
+    Burst(Arc<Numbered<Burst>>),
+    /// With real programs: what has become of a station's packets since its last.
+    LiveReport(Arc<Numbered<DataReport>>),
+    /// A station lacks bursts. The coordinator passes this on to their sender.
+    BurstsMissing {
+        /// That sender.
+        sender: StationId,
+        /// Their numbers.
+        sequences: Range<u64>,
+    },
+    /// The coordinator lacks the live reports with these numbers.
+    ReportsMissing(Range<u64>),
 }
 
 /// Who a node is.

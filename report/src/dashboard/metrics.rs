@@ -105,7 +105,9 @@ impl Reading {
     fn packets(&self, data: &DataOutcome, out: &mut Exposition) {
         let Totals { dropped, delay, .. } = data.totals;
         let each = |count: fn(&Totals) -> u64| {
-            self.flows.iter().map(move |it| count(&it.totals)).enumerate()
+            self.flows.iter().enumerate().map(move |(at, it)| {
+                (if it.programs { "programs".into() } else { at.to_string() }, count(&it.totals))
+            })
         };
         out.family("packets_offered_total", "Packets made.", "flow", each(|it| it.offered));
         out.family(

@@ -17,12 +17,14 @@ pub(super) fn draw(Snapshot { data, flows, .. }: &Snapshot) -> String {
          <th>In flight</th><th>Mean delay</th><th>99%</th><th>Goodput</th></tr>",
         queue.mean, queue.max,
     );
-    for (number, FlowOutcome { name, from, to, totals, .. }) in flows.iter().enumerate().take(FLOWS)
+    for (number, FlowOutcome { name, from, to, programs, totals, .. }) in
+        flows.iter().enumerate().take(FLOWS)
     {
         let name = name.as_ref().map_or(number.to_string(), label);
         let (from, to) =
             (from.as_ref().map_or("all".into(), label), to.as_ref().map_or("peers".into(), label));
-        row(&mut html, &format!("{name}: {from} → {to}"), totals);
+        let title = if *programs { "programs".into() } else { format!("{name}: {from} → {to}") };
+        row(&mut html, &title, totals);
     }
     if flows.len() > 1 {
         row(

@@ -33,6 +33,8 @@ pub struct CycleRequest<'a> {
     pub touched: &'a [u32],
     /// The result will describe this cycle, so even the real-time clock waits for its reports.
     pub last: bool,
+    /// With real programs: what each station is told about packets, as in a [`DataRequest`].
+    pub programs: Option<&'a [Option<Arc<DataConfig>>]>,
 }
 
 /// The packets of a cycle that an engine has just run.
@@ -93,7 +95,8 @@ pub trait Engine {
     ) -> Result<CycleOutcome, Error>;
 
     /// Has the stations carry their packets through that cycle. If one is lost meanwhile, the whole
-    /// cycle is taken again. `reports` has a place for each station.
+    /// cycle is taken again. `reports` has a place for each station. With real programs stations
+    /// carry packets all the time, and this gives what they have reported since the last call.
     fn carry(
         &mut self,
         _request: DataRequest<'_>,

@@ -7,7 +7,9 @@ use crate::graph::Graph;
 use crate::judge::Judge;
 use crate::scenario::{Flow, Scenario};
 use crate::world::World;
-use slotmesh_proto::data::{DataConfig, Heard, Interference, Parameters, Source};
+use slotmesh_proto::data::{
+    Addresses, DataConfig, Heard, Interference, Parameters, Routes, Source,
+};
 use slotmesh_proto::{Cycle, Holding, Real, StationId};
 use slotmesh_topology::memory::{self, Cost};
 use slotmesh_topology::parallel;
@@ -20,6 +22,7 @@ struct Role {
     routes: Vec<(StationId, StationId)>,
     relays: bool,
     sources: Vec<Source>,
+    branches: Vec<(StationId, StationId)>,
 }
 
 #[derive(Debug)]
@@ -54,6 +57,26 @@ impl Configs {
         }
     }
 
+    /// With real programs, stations need theirs before the cycle, so they go by the slots `known`
+    /// from the last.
+    pub fn ahead(
+        &mut self,
+        world: &World,
+        known: &[Holding],
+    ) -> Result<Option<&[Option<Arc<DataConfig>>]>, InputError> {
+        if !world.has_programs() {
+            return Ok(None);
+        }
+        let count = world.graph().names().len();
+        if count > Addresses::MOST as usize {
+            let most = Addresses::MOST;
+            let cause = format!("--ip has addresses for {most} stations, and there are {count}");
+            return Err(InputError::new(cause));
+        }
+        self.follow(world, |station| known.get(station as usize).cloned().unwrap_or_default())?;
+        Ok(Some(&self.each))
+    }
+
     /// Brings them in line with `world`. `holding` gives each station's slots in this cycle.
     pub fn follow(
         &mut self,
@@ -65,11 +88,14 @@ impl Configs {
             Arc::ptr_eq(old_graph, graph) && Arc::ptr_eq(old_flows, flows)
         };
         let rerouted = !self.basis.as_ref().is_some_and(same);
-        let rescheduled = self.rejudge(graph, holding) && graph.medium().is_some();
+        let contested = world.has_programs().then(|| self.contested.clone());
+        let rescheduled = (self.rejudge(graph, holding) && graph.medium().is_some())
+            || contested.is_some_and(|before| before != self.contested);
         if !(std::mem::take(&mut self.stale) || rerouted || rescheduled) {
             return Ok(());
         }
-        let roles = rerouted.then(|| roles(graph, flows)).transpose()?;
+        let mesh = self.parameters.programs == Some(Routes::Mesh);
+        let roles = rerouted.then(|| roles(graph, flows, mesh)).transpose()?;
         self.basis = Some((graph.clone(), flows.clone()));
         self.each = parallel::map(graph.names().len(), |at| {
             let old = self.each.get(at).and_then(Option::as_ref);
@@ -79,6 +105,7 @@ impl Configs {
                     routes: it.routes.clone(),
                     relays: it.relays,
                     sources: it.sources.clone(),
+                    branches: it.branches.clone(),
                 })?,
             };
             let new = graph.is_present(at as u32).then(|| self.draw_up(world, at as u32, role))?;
@@ -90,6 +117,7 @@ impl Configs {
     /// Whether a holding has changed.
     fn rejudge(&mut self, graph: &Arc<Graph>, holding: impl Fn(u32) -> Holding) -> bool {
         let judge = self.judge.get_or_insert_with(|| Judge::new(graph.clone(), Vec::new()));
+        let holding = |at| if graph.is_present(at) { holding(at) } else { Holding::default() };
         let all = (0..graph.names().len() as u32).map(|station| (station, holding(station)));
         let changed: Vec<_> =
             all.filter(|(at, new)| judge.holdings().get(*at as usize) != Some(new)).collect();
@@ -114,6 +142,8 @@ impl Configs {
         config.heard = graph.hears(station).iter().map(heard).collect();
         config.receivers = graph.receivers(station).iter().copied().map(StationId).collect();
         (config.routes, config.relays, config.sources) = (role.routes, role.relays, role.sources);
+        config.branches = role.branches;
+        config.contested = world.has_programs() && self.contested[station as usize];
         config.interference =
             graph.medium().zip(self.judge.as_ref()).map(|(medium, judge)| Interference {
                 threshold: medium.threshold(),
@@ -124,15 +154,17 @@ impl Configs {
     }
 }
 
-fn roles(graph: &Graph, flows: &[Flow]) -> Result<Vec<Role>, InputError> {
+/// In a `mesh`, every station is a destination and a source of broadcasts.
+fn roles(graph: &Graph, flows: &[Flow], mesh: bool) -> Result<Vec<Role>, InputError> {
     let numbers = routes::numbers(graph, flows);
     // A station that has yet to be named has no number, and no route leads to it.
     let number = |name| StationId(numbers.get(name).copied().unwrap_or(u32::MAX));
-    let destinations: BTreeSet<StationId> =
-        flows.iter().filter_map(|it| it.to.as_ref()).map(number).collect();
+    let meshed: Vec<_> = graph.stations().filter(|_| mesh).map(StationId).collect();
+    let named = flows.iter().filter_map(|it| it.to.as_ref()).map(number);
+    let destinations: BTreeSet<StationId> = named.chain(meshed.iter().copied()).collect();
     let everyones = flows.iter().filter(|flow| flow.from.is_none()).count();
-    let bytes =
-        destinations.len() * size_of::<(StationId, StationId)>() + everyones * size_of::<Source>();
+    let bytes = (destinations.len() + meshed.len()) * size_of::<(StationId, StationId)>()
+        + everyones * size_of::<Source>();
     memory::require(Cost { station: bytes as u64, link: 0 }, graph.station_count(), 0)?;
 
     let mut roles = vec![Role::default(); graph.names().len()];
@@ -140,6 +172,11 @@ fn roles(graph: &Graph, flows: &[Flow]) -> Result<Vec<Role>, InputError> {
         for (station, hop) in routes::towards(graph, destination.0) {
             roles[station as usize].routes.push((destination, StationId(hop)));
             roles[hop as usize].relays |= hop != destination.0;
+        }
+    }
+    for origin in meshed {
+        for (station, parent) in routes::away_from(graph, origin.0) {
+            roles[parent as usize].branches.push((origin, StationId(station)));
         }
     }
     for (at, flow) in (0..).zip(flows) {

@@ -7,7 +7,7 @@ use crate::record::CycleRecord;
 use crate::scenario::Flow;
 use crate::world::World;
 use slotmesh_proto::Cycle;
-use slotmesh_proto::data::{DataReport, DropCause, SECOND};
+use slotmesh_proto::data::{DataReport, DropCause, PROGRAMS, SECOND};
 use std::sync::Arc;
 
 /// Packets that were lost with the station that had them.
@@ -46,6 +46,8 @@ pub(crate) struct Ledger {
     pub left: Vec<Left>,
     flows: Arc<Vec<Flow>>,
     by_flow: Vec<Tally>,
+    /// None in a run without real programs.
+    programs: Option<Tally>,
     accounts: Vec<Account>,
     all: Tally,
     /// The last cycle's alone.
@@ -61,13 +63,13 @@ pub(crate) struct Ledger {
 impl Ledger {
     /// Whether any packet is made or under way in `cycle`.
     pub fn is_busy(&self, world: &World, cycle: Cycle) -> bool {
-        self.all.in_flight > 0 || world.flows().iter().any(|flow| flow.cycles().contains(&cycle.0))
+        self.all.in_flight > 0 || makes_packets(world, cycle)
     }
 
     /// Whether none will be after `cycle`.
     pub fn is_drained(&self, cycle: Cycle) -> bool {
         let over = |flow: &Flow| flow.cycles().is_empty() || *flow.cycles().end() <= cycle.0;
-        self.all.in_flight == 0 && self.flows.iter().all(over)
+        self.programs.is_none() && self.all.in_flight == 0 && self.flows.iter().all(over)
     }
 
     /// Takes in `reports`, which are empty unless the cycle was busy. `control` gives the bytes of a
@@ -91,8 +93,10 @@ impl Ledger {
             tally.cycles += u32::from(flow.cycles().contains(&cycle.0));
         }
         self.all.in_flight = 0;
-        self.all.cycles +=
-            u32::from(self.flows.iter().any(|flow| flow.cycles().contains(&cycle.0)));
+        self.all.cycles += u32::from(makes_packets(world, cycle));
+        if world.has_programs() {
+            self.programs.get_or_insert_default().cycles += 1;
+        }
         for (station, report) in (0..).zip(reports.iter()) {
             self.follow(station, world.joined(station));
             let Some(report) = report else { continue };
@@ -102,6 +106,10 @@ impl Ledger {
                 8.0 * heard as f64 / (parameters.bitrate as f64 * self.seconds);
             self.sums.airtime += report.airtime as f64 / parameters.cycle as f64;
             self.station_cycles += 1;
+        }
+        if let Some(programs) = &mut self.programs {
+            self.by_flow.iter_mut().chain([programs, &mut self.all]).for_each(Tally::balance);
+            self.latest.in_flight = self.all.in_flight;
         }
         self.latest_queue.mean /= graph.station_count().max(1) as f64;
         std::mem::swap(&mut self.reports, reports);
@@ -122,6 +130,7 @@ impl Ledger {
     /// Of `flow`, of all and of this cycle. There is none for a flow that does not exist.
     fn tallies(&mut self, flow: u32) -> impl Iterator<Item = &mut Tally> {
         let own = self.by_flow.get_mut(flow as usize);
+        let own = own.or(self.programs.as_mut().filter(|_| flow == PROGRAMS));
         own.map(|own| [own, &mut self.all, &mut self.latest]).into_iter().flatten()
     }
 
@@ -136,10 +145,15 @@ impl Ledger {
             self.tallies(flow).for_each(|tally| add(&mut tally.offered, copies));
             add(&mut self.accounts[station as usize].offered, copies);
         }
+        let mut sizes = report.sizes.iter().copied();
         for delivery in &report.delivered {
-            let Some(flow) = self.flows.get(delivery.flow as usize) else { continue };
-            let (bytes, delay) = (flow.size.get(), delivery.delay);
-            self.by_flow[delivery.flow as usize].deliver(bytes, delay);
+            let (at, delay) = (delivery.flow as usize, delivery.delay);
+            let own = match delivery.flow {
+                PROGRAMS => self.programs.as_mut().zip(sizes.next()),
+                _ => self.by_flow.get_mut(at).zip(self.flows.get(at).map(|it| it.size.get())),
+            };
+            let Some((own, bytes)) = own else { continue };
+            own.deliver(bytes, delay);
             self.all.deliver(bytes, delay);
             self.latest.delivered.add(bytes, delay);
             let source = self.accounts.get_mut(delivery.source.index());
@@ -191,7 +205,7 @@ impl Ledger {
     /// None in a run without flows.
     pub fn data(&self) -> Option<DataOutcome> {
         let (sums, each) = (self.sums, |sum: f64| sum / self.station_cycles.max(1) as f64);
-        (!self.flows.is_empty()).then(|| DataOutcome {
+        self.has_packets().then(|| DataOutcome {
             totals: self.all.totals(self.seconds),
             queue: QueueLength { mean: each(sums.queue.mean), ..sums.queue },
             airtime: each(sums.airtime),
@@ -203,9 +217,14 @@ impl Ledger {
     pub fn flows(&self) -> Vec<FlowOutcome> {
         let outcome = |(flow, tally): (&Flow, &Tally)| {
             let Flow { name, from, to, .. } = flow.clone();
-            FlowOutcome { name, from, to, totals: tally.totals(self.seconds) }
+            FlowOutcome { name, from, to, programs: false, totals: tally.totals(self.seconds) }
         };
-        self.flows.iter().zip(&self.by_flow).map(outcome).collect()
+        let programs = self.programs.iter().map(|tally| FlowOutcome {
+            programs: true,
+            totals: tally.totals(self.seconds),
+            ..FlowOutcome::default()
+        });
+        self.flows.iter().zip(&self.by_flow).map(outcome).chain(programs).collect()
     }
 
     /// None in a run without flows.
@@ -221,7 +240,14 @@ impl Ledger {
             queued: it.queued,
             queue: QueueLength { mean: it.queue.mean / f64::from(it.cycles.max(1)), ..it.queue },
         };
-        (!self.flows.is_empty())
-            .then(|| self.accounts.get(station as usize).map(of).unwrap_or_default())
+        self.has_packets().then(|| self.accounts.get(station as usize).map(of).unwrap_or_default())
     }
+
+    fn has_packets(&self) -> bool {
+        self.programs.is_some() || !self.flows.is_empty()
+    }
+}
+
+fn makes_packets(world: &World, cycle: Cycle) -> bool {
+    world.has_programs() || world.flows().iter().any(|flow| flow.cycles().contains(&cycle.0))
 }

@@ -114,6 +114,9 @@ pub struct FlowOutcome {
     pub from: Option<Name>,
     /// None is a broadcast.
     pub to: Option<Name>,
+    /// Whether this is no flow of the scenario's, but all packets of real programs.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub programs: bool,
     /// Its packets.
     #[serde(flatten)]
     pub totals: Totals,

@@ -14,16 +14,28 @@ pub(super) fn numbers<'a>(graph: &'a Graph, flows: &[Flow]) -> HashMap<&'a Name,
 
 /// Each station that can reach `destination`, and its next hop: the lowest-numbered on a tie.
 pub(super) fn towards(graph: &Graph, destination: u32) -> Vec<(u32, u32)> {
+    tree(graph, destination, |hop| graph.senders_to(hop))
+}
+
+/// Each station that `source` can reach, and the hop before it.
+pub(super) fn away_from(graph: &Graph, source: u32) -> Vec<(u32, u32)> {
+    tree(graph, source, |hop| graph.receivers(hop).iter().copied())
+}
+
+/// Each station that `links` lead to from `root`, breadth first, with its parent.
+fn tree<I: Iterator<Item = u32>>(
+    graph: &Graph,
+    root: u32,
+    links: impl Fn(u32) -> I,
+) -> Vec<(u32, u32)> {
     let (mut routes, mut reached) = (Vec::new(), vec![false; graph.names().len()]);
-    reached[destination as usize] = true;
-    let mut ring = vec![destination];
+    reached[root as usize] = true;
+    let mut ring = vec![root];
     while !ring.is_empty() {
         let known = routes.len();
         for &hop in &ring {
-            let senders = graph.senders_to(hop);
-            let new =
-                senders.filter(|&sender| !std::mem::replace(&mut reached[sender as usize], true));
-            routes.extend(new.map(|sender| (sender, hop)));
+            let new = links(hop).filter(|&it| !std::mem::replace(&mut reached[it as usize], true));
+            routes.extend(new.map(|station| (station, hop)));
         }
         ring = routes[known..].iter().map(|&(station, _)| station).collect();
         ring.sort_unstable();

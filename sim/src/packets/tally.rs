@@ -44,6 +44,8 @@ pub(super) struct Tally {
     pub in_flight: u64,
     /// The cycles in which packets were made.
     pub cycles: u32,
+    /// The part of `offered` that no station has reported yet.
+    inferred: u64,
     delays: Option<Histogram<u64>>,
 }
 
@@ -54,6 +56,15 @@ impl Tally {
         let delays = self.delays.get_or_insert_with(new);
         // It grows to any value below 146 years.
         delays.record(delay).unwrap_or_else(|_| delays.saturating_record(delay));
+    }
+
+    /// For reports that are not all of one instant: a packet is in flight until one tells of its end,
+    /// and one that has ended was offered.
+    pub fn balance(&mut self) {
+        let ended = self.delivered.count.saturating_add(self.dropped.total());
+        let reported = self.offered - self.inferred;
+        self.offered = reported.max(ended);
+        (self.inferred, self.in_flight) = (self.offered - reported, self.offered - ended);
     }
 
     /// `cycle` is a cycle's length in seconds.

@@ -87,7 +87,7 @@ impl Session<'_, '_> {
         self.timeline
             .scenario
             .unused_change(&change)
-            .filter(|_| self.timeline.world.flows().is_empty())
+            .filter(|_| !self.timeline.world.has_packets())
             .inspect(|note| tracing::info!("note: {note}"));
         self.timeline.apply_live(change).map_err(|error| error.to_string())
     }

@@ -3,7 +3,7 @@
 use super::Session;
 use crate::engine::{CycleOutcome, CycleRequest, DataRequest};
 use crate::error::Error;
-use slotmesh_proto::{Holding, Report};
+use slotmesh_proto::Report;
 
 impl Session<'_, '_> {
     /// Leaves the reports in `data_reports`, which is empty if no packet is about.
@@ -14,14 +14,15 @@ impl Session<'_, '_> {
             return Ok(CycleOutcome::Done);
         }
         let known = self.metrics.judge.holdings();
-        self.configs.follow(world, |station| match &self.reports[station as usize] {
-            _ if !world.graph().is_present(station) => Holding::default(),
-            Some(Report { holding, .. }) => holding.clone(),
-            None => known.get(station as usize).cloned().unwrap_or_default(),
-        })?;
+        if !world.has_programs() {
+            self.configs.follow(world, |station| match &self.reports[station as usize] {
+                Some(Report { holding, .. }) => holding.clone(),
+                None => known.get(station as usize).cloned().unwrap_or_default(),
+            })?;
+        }
         self.data_reports.resize(self.reports.len(), None);
         let request = DataRequest {
-            cycle: CycleRequest { cycle, world, touched, last },
+            cycle: CycleRequest { cycle, world, touched, last, programs: None },
             configs: &self.configs.each,
             contested: &self.configs.contested,
             csma: self.timeline.scenario.data.as_ref().map(|data| data.csma).unwrap_or_default(),
@@ -33,7 +34,7 @@ impl Session<'_, '_> {
     pub(super) fn count_packets(&mut self) {
         let (cycle, world, metrics) =
             (self.timeline.cycle, &self.timeline.world, &mut self.metrics);
-        if !world.flows().is_empty() {
+        if world.has_packets() {
             let control = |station: u32| metrics.stations[station as usize].bytes;
             metrics.packets.enter(cycle, world, &mut self.data_reports, control);
             metrics.packets.record(&mut metrics.record);

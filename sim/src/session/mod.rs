@@ -173,8 +173,9 @@ impl Session<'_, '_> {
             }
             self.reports.resize(count, None);
             rewired |= update.rewired;
-            let call = CycleRequest { cycle, world, touched: &update.touched, last };
             self.configs.stale |= !update.touched.is_empty();
+            let programs = self.configs.ahead(world, self.metrics.judge.holdings())?;
+            let call = CycleRequest { cycle, world, touched: &update.touched, last, programs };
             let mut outcome = self.engine.cycle(call, &mut self.reports)?;
             if outcome == CycleOutcome::Done {
                 outcome = self.carry(&update.touched, last)?;

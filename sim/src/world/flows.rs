@@ -15,6 +15,16 @@ impl World {
         &self.flows
     }
 
+    /// Whether stations carry the packets of real programs.
+    pub fn has_programs(&self) -> bool {
+        self.data.programs.is_some()
+    }
+
+    /// Whether they carry any.
+    pub fn has_packets(&self) -> bool {
+        self.has_programs() || !self.flows.is_empty()
+    }
+
     /// What the scenario's `[data]` comes to.
     pub fn data_parameters(&self) -> &Parameters {
         &self.data

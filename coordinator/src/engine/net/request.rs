@@ -3,7 +3,7 @@
 use crate::name::Name;
 use crate::session::Command;
 use serde::{Deserialize, Serialize};
-use std::net::SocketAddrV4;
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddrV4};
 
 /// What `ctl` can ask for.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -28,4 +28,10 @@ pub struct NodeInfo {
     pub address: SocketAddrV4,
     /// Its process id on that host.
     pub pid: u32,
+    /// With real programs: the address of its station's device.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ip: Option<Ipv4Addr>,
+    /// The same for IPv6.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ipv6: Option<Ipv6Addr>,
 }

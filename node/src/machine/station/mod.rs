@@ -1,6 +1,8 @@
 //! Takes a node's station through the steps of each cycle.
 
+mod clock;
 mod data;
+mod live;
 mod loss;
 mod peers;
 mod real_time;
@@ -71,6 +73,8 @@ pub struct StationDriver {
     /// In real time, when the beacon step ends.
     deadline: Option<Instant>,
     data: data::Data,
+    /// Takes the place of `data` with real programs.
+    live: Option<Box<live::Live>>,
 }
 
 impl StationDriver {
@@ -115,6 +119,7 @@ impl StationDriver {
             link_effects: LinkEffects::default(),
             deadline: None,
             data: data::Data::default(),
+            live: live::Live::open(given, channel),
         };
         driver.save_checkpoint(assignment.joined);
         Ok(driver)
@@ -129,6 +134,7 @@ impl StationDriver {
     pub fn configure(&mut self, given: Box<NodeConfig>, channel: &mut Channel) {
         if given.revision > self.revision {
             self.peers.prepare(&given.assignment.mask, channel);
+            self.name_hosts(&given, channel);
             // Places in the table have moved.
             self.complete_from = self.peers.list.len();
             self.revision = given.revision;
@@ -180,6 +186,7 @@ impl StationDriver {
         while self.is_timed() && self.step.is_some() {
             self.end_step(channel);
         }
+        self.finish_live(cycle, channel);
         if cycle == self.cycle() {
             self.restore_checkpoint(cycle);
         }
@@ -187,6 +194,9 @@ impl StationDriver {
             self.peers.apply(&given.assignment.mask, cycle, channel);
             self.destinations.unicast = given.hearers;
             self.station.assign(given.assignment);
+            if let Some((live, programs)) = self.live.as_mut().zip(given.programs) {
+                live.config = programs.data;
+            }
         }
         self.peers.list.iter_mut().for_each(|peer| peer.early = None);
         self.tick_silence.extend(cycle.since(self.cycle().max(joined)).saturating_mul(2));
@@ -200,6 +210,7 @@ impl StationDriver {
         self.transmit(Step::Beacon, channel);
         if let Some(period) = self.period {
             self.begin_timed(now, period, channel);
+            self.begin_live(now, channel);
         }
     }
 

@@ -4,6 +4,7 @@ use super::loss::{Overdue, Silence};
 use super::replay::ReplayWindow;
 use crate::machine::channel::Channel;
 use crate::machine::output::Output;
+use slotmesh_proto::data::{Burst, Inbox};
 use slotmesh_proto::wire::{DecodeCache, Groups};
 use slotmesh_proto::{Audible, Cycle, Message, StationId};
 
@@ -19,6 +20,8 @@ pub struct Peer {
     pub cache: DecodeCache,
     pub overdue: Overdue,
     pub silence: Silence,
+    /// With real programs, once it has sent any.
+    pub bursts: Option<Box<Inbox<Burst>>>,
 }
 
 #[derive(Debug)]
@@ -61,6 +64,7 @@ impl PeerTable {
                 cache: DecodeCache::default(),
                 overdue: Overdue::default(),
                 silence: Silence::default(),
+                bursts: None,
             };
             self.list.insert(at, peer);
         }

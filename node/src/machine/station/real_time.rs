@@ -8,13 +8,15 @@ use std::time::{Duration, Instant};
 
 impl StationDriver {
     pub fn deadline(&self) -> Option<Instant> {
-        self.deadline.into_iter().chain(self.data.deadline()).min()
+        let live = self.live.as_ref().and_then(|live| live.deadline());
+        self.deadline.into_iter().chain(self.data.deadline()).chain(live).min()
     }
 
     pub fn handle_timeout(&mut self, now: Instant, channel: &mut Channel) {
         if self.deadline.is_some_and(|deadline| now >= deadline) {
             self.end_step(channel);
         }
+        self.advance_live(now, channel);
     }
 
     /// Ends the last cycle and reports its counts, which no later report will carry.

@@ -39,6 +39,9 @@ impl StationDriver {
         if let Packet::Data(message) = packet {
             return self.handle_data(now, attempt, envelope.sender, message, channel);
         }
+        if let Packet::Burst(burst) = packet {
+            return self.handle_burst(now, envelope.sender, burst, channel);
+        }
         let probe = matches!(packet, Packet::Probe);
         let message = packet.into_message();
         if message.is_none() && !probe {

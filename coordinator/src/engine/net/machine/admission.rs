@@ -164,9 +164,10 @@ impl Coordinator {
         if unicast {
             // A station that is back may be at another address.
             revised.extend(joining.iter().flat_map(|station| graph.hears(station.0)));
-            revised.sort_unstable();
-            revised.dedup();
         }
+        revised.extend(self.outdated_programs(request));
+        revised.sort_unstable();
+        revised.dedup();
         self.revision += u32::from(!revised.is_empty());
         for station in revised.into_iter().map(StationId) {
             let (Some(assignment), Some(node)) =
@@ -182,6 +183,7 @@ impl Coordinator {
                 let address = |&hearer| Some(self.nodes.path_of(StationId(hearer))?.remote);
                 config.hearers = graph.heard_by(station.0).iter().filter_map(address).collect();
             }
+            config.programs = self.revise_programs(station, request);
             if let Some(binding) = self.nodes.bindings.get_mut(&station) {
                 binding.unconfirmed = Some(Box::new(config));
             }

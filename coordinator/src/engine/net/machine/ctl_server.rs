@@ -7,6 +7,7 @@ use super::nodes::Role;
 use crate::engine::net::request::{NodeInfo, Request};
 use crate::session::{Answer, Command};
 use slotmesh_proto::Cycle;
+use slotmesh_proto::data::Addresses;
 use slotmesh_proto::wire::{Packet, Reject};
 use std::collections::BTreeMap;
 
@@ -106,12 +107,21 @@ impl Coordinator {
     fn list_nodes(&self) -> String {
         let spares = self.nodes.spares(self.uptime.now()).map(|at| &self.nodes.list[at]);
         let rows = self.nodes.bound().chain(spares).filter_map(|node| {
-            let station = match node.role {
-                Role::Bound(station) => self.names.get(station.index()).cloned(),
-                _ => None,
-            };
+            let number = if let Role::Bound(station) = node.role { Some(station) } else { None };
+            let station = number.and_then(|it| self.names.get(it.index()).cloned());
+            let live = number.filter(|it| self.nodes.bindings[it].live.is_some());
+            let addresses = live.and_then(Addresses::of);
+            let (ip, ipv6) = (addresses.map(Addresses::ipv4), addresses.map(Addresses::ipv6));
             let (host, pid) = (node.hello.host.clone(), node.hello.pid);
-            serde_json::to_string(&NodeInfo { station, host, address: node.path.remote, pid }).ok()
+            serde_json::to_string(&NodeInfo {
+                station,
+                host,
+                address: node.path.remote,
+                pid,
+                ip,
+                ipv6,
+            })
+            .ok()
         });
         let mut size = 0;
         let fits = |row: &String| {

@@ -4,7 +4,7 @@
 use super::nodes::Missing;
 use super::pending::Expected;
 use super::{Coordinator, Phase};
-use crate::engine::DataRequest;
+use crate::engine::{CycleRequest, DataRequest};
 use crate::error::Error;
 use slotmesh_proto::StationId;
 use slotmesh_proto::data::{DataConfig, DataReport};
@@ -26,10 +26,19 @@ pub(super) struct Data {
     requested: BTreeSet<(StationId, u32)>,
 }
 
+/// Whether the cycle has that second half. With real programs, stations carry packets unasked.
+pub(super) fn packets_follow(request: CycleRequest<'_>) -> bool {
+    request.world.has_packets() && !request.world.has_programs()
+}
+
 impl Coordinator {
     /// For the cycle that is just done. `poll_cycle` then goes on with its packets.
     pub fn begin_data(&mut self, now: Instant, request: DataRequest<'_>) -> Result<(), Error> {
         let count = request.configs.len();
+        if !packets_follow(request.cycle) {
+            self.data.reports = self.take_live_reports(count);
+            return Ok(());
+        }
         self.data = Data {
             configs: request.configs.to_vec(),
             reports: vec![None; count],

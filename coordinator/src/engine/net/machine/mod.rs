@@ -13,6 +13,7 @@ mod diagnosis;
 mod nodes;
 mod pacer;
 mod pending;
+mod programs;
 mod real_time;
 mod receive;
 mod repair;
@@ -32,6 +33,7 @@ use admission::{Admission, Launches};
 use channel::ControlChannel;
 use counting::Totals;
 use ctl_server::CtlServer;
+use data::packets_follow;
 use nodes::NodeTable;
 use pending::{Expected, PendingAnswers};
 use real_time::{RealTime, TimedCycle};
@@ -79,6 +81,7 @@ pub struct Coordinator {
     pending: PendingAnswers,
     reports: Vec<Option<Report>>,
     data: data::Data,
+    hosts: programs::Hosts,
     totals: Totals,
     /// None in lock-step.
     real_time: Option<RealTime>,
@@ -107,6 +110,7 @@ impl Coordinator {
             pending: PendingAnswers::default(),
             reports: Vec::new(),
             data: data::Data::default(),
+            hosts: programs::Hosts::default(),
             totals: Totals::default(),
             started: false,
             interrupted: false,
@@ -237,7 +241,7 @@ impl Coordinator {
         let timed = self.real_time.is_some();
         let expected = match done {
             // Packets need all stations to agree on who hears whom.
-            Phase::Nodes(_) if timed && self.started && request.world.flows().is_empty() => {
+            Phase::Nodes(_) if timed && self.started && !packets_follow(request) => {
                 return Ok(Some(Phase::Clock(TimedCycle::New)));
             }
             Phase::Nodes(_) => Expected::Acknowledgement,
@@ -258,7 +262,7 @@ impl Coordinator {
                 Expected::Report
             }
             // The result will describe this cycle, or its packets wait, so reports are asked for again.
-            Phase::Clock(_) if request.last || !request.world.flows().is_empty() => {
+            Phase::Clock(_) if request.last || packets_follow(request) => {
                 return Ok(Some(Phase::Answers(self.begin_repair(Expected::Report, now))));
             }
             Phase::Clock(_) => {

@@ -2,7 +2,7 @@
 
 use super::channel::Path;
 use slotmesh_proto::StationId;
-use slotmesh_proto::data::DataConfig;
+use slotmesh_proto::data::{DataConfig, DataReport, Inbox};
 use slotmesh_proto::wire::{Counters, Hello, NodeConfig};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::net::SocketAddrV4;
@@ -57,6 +57,17 @@ pub struct Missing {
     pub peers: Vec<StationId>,
 }
 
+/// What a station with real programs has been sent, and what it has reported.
+#[derive(Debug)]
+pub struct Live {
+    pub config: Arc<DataConfig>,
+    /// The stations that the run had named by then.
+    pub named: usize,
+    pub inbox: Inbox<DataReport>,
+    /// All that has left the inbox since the session last asked.
+    pub report: DataReport,
+}
+
 /// Ties a station to its node.
 #[derive(Debug)]
 pub struct Binding {
@@ -68,6 +79,8 @@ pub struct Binding {
     pub pinged: bool,
     /// What the node is known to have been told about packets.
     pub data_config: Option<Arc<DataConfig>>,
+    /// Only with real programs.
+    pub live: Option<Box<Live>>,
 }
 
 #[derive(Debug, Default)]
@@ -173,7 +186,14 @@ impl NodeTable {
         (self.list[node].role, self.list[node].heard) = (Role::Bound(station), uptime);
         self.bindings.insert(
             station,
-            Binding { node, unconfirmed: None, missing: None, pinged: false, data_config: None },
+            Binding {
+                node,
+                unconfirmed: None,
+                missing: None,
+                pinged: false,
+                data_config: None,
+                live: None,
+            },
         );
         self.lost.remove(&station);
     }

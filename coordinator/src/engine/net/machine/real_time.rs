@@ -1,5 +1,6 @@
 //! A cycle on the real-time clock: ticks keep their period, and what is late is lost.
 
+use super::data::packets_follow;
 use super::pacer::{Overload, Pacer};
 use super::pending::Expected;
 use super::{Coordinator, Progress};
@@ -81,7 +82,7 @@ impl Coordinator {
                     self.count_take(request.cycle);
                     self.send_standbys();
                     self.ask(Expected::Report)?;
-                    let share = if request.world.flows().is_empty() { REPORT_SHARE } else { 0.0 };
+                    let share = if packets_follow(request) { 0.0 } else { REPORT_SHARE };
                     *cycle = TimedCycle::AfterTick { closing: due + period.mul_f64(share) };
                 }
                 &mut TimedCycle::AfterTick { closing }

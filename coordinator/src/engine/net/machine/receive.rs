@@ -95,6 +95,10 @@ impl Coordinator {
             Packet::DataWaiting { take, received, missing } => {
                 self.handle_data_waiting(envelope, take, received, &missing);
             }
+            Packet::LiveReport(report) => self.handle_live_report(envelope.sender, report),
+            Packet::BurstsMissing { sender, .. } => {
+                self.channel.send(self.cycle, &packet, self.nodes.path_of(sender));
+            }
             Packet::Tap { to, datagram } if self.settings.setup.tap => {
                 self.channel.outputs.push_back(Output::Capture { from: from.remote, to, datagram });
             }

@@ -1,0 +1,53 @@
+//! What `run` and `node` do for real programs before any station starts.
+
+use crate::{child, logging};
+use slotmesh_coordinator::ctl;
+use slotmesh_coordinator::error::InputError;
+use slotmesh_coordinator::graph::Graph;
+use slotmesh_node::programs::{self, Programs};
+use std::path::Path;
+
+/// Of the options in the help.
+pub const HEADING: &str = "Real programs";
+/// Within the result folder.
+const LOGS: &str = "programs";
+const NEIGHBOURS: &str = "net.ipv4.neigh.default.gc_thresh3";
+
+/// For nodes that start `each`, and keep its output under `out`.
+pub fn options(each: Option<String>, out: Option<&Path>) -> Result<Programs, InputError> {
+    let mut options = Programs::default();
+    let logs = out.filter(|_| each.is_some()).map(|out| out.join(LOGS));
+    if let Some(logs) = logs.as_ref().filter(|logs| logs.exists() && !logs.is_dir()) {
+        let cause = "the output of --each goes into a folder of this name; choose another --out";
+        return Err(InputError::new(cause).in_file(logs));
+    }
+    (options.each, options.logs, options.owner) = (each, logs.map(Into::into), std::process::id());
+    // Looking also removes what killed runs have left.
+    match ctl::folder().and_then(|folder| programs::stations(&folder).map(|_| folder)) {
+        Ok(folder) => options.registry = Some(folder.into()),
+        Err(error) => tracing::warn!("exec will find no station; set XDG_RUNTIME_DIR: {error}"),
+    }
+    Ok(options)
+}
+
+/// Tries one station, so that what this machine lacks is said once.
+pub fn check(logging: &logging::Options, stations: usize) -> anyhow::Result<()> {
+    anyhow::ensure!(child::allows_programs(logging, stations)?, "no station was started");
+    Ok(())
+}
+
+/// All namespaces share the kernel's table, and a full one drops packets without a word. Only the
+/// machine's first network namespace shows its size.
+pub fn check_neighbour_table(graph: &Graph) {
+    let size = std::fs::read_to_string(format!("/proc/sys/{}", NEIGHBOURS.replace('.', "/")));
+    let needed = 2 * graph.link_count() + graph.station_count();
+    if let Some(size) =
+        size.ok().and_then(|it| it.trim().parse::<usize>().ok()).filter(|&it| it < needed)
+    {
+        let (wanted, ipv6) = (4 * needed, NEIGHBOURS.replace("ipv4", "ipv6"));
+        tracing::warn!(
+            "programs that talk to all peers need {needed} entries in the kernel's neighbour table, \
+             which holds {size}; raise it with `sudo sysctl -w {NEIGHBOURS}={wanted} {ipv6}={wanted}`"
+        );
+    }
+}
