@@ -5,9 +5,11 @@
 mod baseline;
 mod processes;
 mod product;
+mod programs;
 mod simulation;
+mod traffic;
 
-const MEASURES: [(&str, fn()); 9] = [
+const MEASURES: [(&str, fn()); 10] = [
     ("cycle", processes::cycle),
     ("scale", processes::scale),
     ("start", processes::start),
@@ -16,11 +18,12 @@ const MEASURES: [(&str, fn()); 9] = [
     ("radio", simulation::radio),
     ("packets", simulation::packets),
     ("data", processes::data),
+    ("programs", programs::measure),
     ("cores", simulation::cores),
 ];
 
 fn main() {
-    if baseline::serve_if_station() {
+    if baseline::serve_if_station() || traffic::serve_if_program() {
         return;
     }
     let arguments: Vec<String> = std::env::args().skip(1).collect();

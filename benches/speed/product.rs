@@ -1,5 +1,6 @@
 //! The release binary, started and stepped as a user would.
 
+use std::collections::HashMap;
 use std::fs;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -21,12 +22,28 @@ pub fn kib(pid: u32, file: &str, label: &str) -> Option<f64> {
     text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
 }
 
+/// The children of a process, and theirs.
+pub fn descendants(root: u32) -> Vec<u32> {
+    let all = fs::read_dir("/proc").unwrap().flatten();
+    let pids = all.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
+    let parents: HashMap<u32, u32> =
+        pids.filter_map(|pid| Some((pid, kib(pid, "status", "PPid:")? as u32))).collect();
+    let ancestors = |pid: &u32| std::iter::successors(parents.get(pid), |it| parents.get(it));
+    parents.keys().filter(|pid| ancestors(pid).any(|&it| it == root)).copied().collect()
+}
+
 /// A `run` that has done cycle 1 and waits.
 pub struct Paused(Child);
 
 impl Paused {
     pub fn start(options: &str) -> Self {
-        let child = command(&format!("run --paused {options}")).stdout(Stdio::null()).spawn();
+        Self::start_with(options, &[])
+    }
+
+    /// `more` are not split at spaces.
+    pub fn start_with(options: &str, more: &[&str]) -> Self {
+        let mut run = command(&format!("run --paused {options}"));
+        let child = run.args(more).stdout(Stdio::null()).spawn();
         let (run, begun) = (Self(child.unwrap()), Instant::now());
         // Once the run is registered, the answer comes at the end of cycle 1.
         while !run.ctl("status") {
@@ -40,7 +57,7 @@ impl Paused {
         self.0.id()
     }
 
-    fn ctl(&self, action: &str) -> bool {
+    pub fn ctl(&self, action: &str) -> bool {
         command(&format!("ctl --pid {} {action}", self.pid())).output().unwrap().status.success()
     }
 
@@ -51,10 +68,10 @@ impl Paused {
 
     /// A line of each station's `smaps_rollup`, in KiB.
     pub fn station_memory(&self, label: &str) -> Vec<f64> {
-        let all = fs::read_dir("/proc").unwrap().flatten();
-        let pids = all.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
-        let own = pids.filter(|&pid| kib(pid, "status", "PPid:") == Some(self.pid().into()));
-        own.filter_map(|pid| kib(pid, "smaps_rollup", label)).collect()
+        descendants(self.pid())
+            .into_iter()
+            .filter_map(|pid| kib(pid, "smaps_rollup", label))
+            .collect()
     }
 }
 

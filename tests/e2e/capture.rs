@@ -13,7 +13,7 @@ const DISSECTOR: &str = include_str!("../../wireshark/slotmesh.lua");
 const NOBODY: u32 = 65_534;
 
 /// The `fields` of each packet in `run.pcapng` that passes `filter`.
-fn tshark(desk: &Desk, filter: &str, fields: &[&str]) -> Vec<Vec<String>> {
+pub fn tshark(desk: &Desk, filter: &str, fields: &[&str]) -> Vec<Vec<String>> {
     desk.write("slotmesh.lua", DISSECTOR);
     let mut command = Command::new("tshark");
     command.current_dir(desk.path("")).env("HOME", desk.path(""));
@@ -32,7 +32,7 @@ fn tshark(desk: &Desk, filter: &str, fields: &[&str]) -> Vec<Vec<String>> {
 }
 
 #[track_caller]
-fn assert_all_decode(desk: &Desk) {
+pub fn assert_all_decode(desk: &Desk) {
     let faulty = "!slotmesh || slotmesh.malformed || slotmesh.unknown || _ws.lua.error \
                   || _ws.malformed || ip.checksum.status != 1";
     assert_eq!(tshark(desk, faulty, &["frame.number", "_ws.expert"]).first(), None);

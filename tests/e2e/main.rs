@@ -24,6 +24,7 @@ mod memory;
 mod ownership;
 mod packets;
 mod pictures;
+mod programs;
 mod radio;
 mod random;
 mod receptions;

@@ -14,6 +14,12 @@ use std::{fs, io};
 const CAPABILITIES: u64 = 1 << 12 | 1 << 13 | 1 << 21;
 /// What the station's `/etc/hosts` really is.
 const HOSTS: &str = "/run/slotmesh-hosts";
+/// Each file that the station has its own of, where that is, and what it holds at first. A name
+/// resolves to its IPv4 address first, which more servers listen on.
+const FILES: [(&str, &str, &str); 2] = [
+    ("/etc/hosts", HOSTS, ""),
+    ("/etc/gai.conf", "/run/slotmesh-gai.conf", "precedence ::ffff:0:0/96 100\n"),
+];
 
 /// Those that keep ordinary users from user namespaces: each with that value, and one that does not.
 const SWITCHES: [(&str, u64, u64); 2] = [
@@ -22,7 +28,8 @@ const SWITCHES: [(&str, u64, u64); 2] = [
 ];
 
 /// Under `/proc/sys/net`, for any routes.
-const SETTINGS: [(&str, &str); 7] = [
+const SETTINGS: [(&str, &str); 8] = [
+    ("ipv4/icmp_echo_ignore_broadcasts", "0"),
     // All of a user namespace's groups but this one are unmapped.
     ("ipv4/ping_group_range", "0 0"),
     // There is no router to ask, and addresses that are unique by design need no test.
@@ -130,9 +137,11 @@ fn isolate_files(name: &str) -> io::Result<()> {
     change("none", "/", MsFlags::MS_REC | MsFlags::MS_SLAVE)?;
     rustix::system::sethostname(name.as_bytes())?;
     mount_new("tmpfs", "/run")?;
-    fs::write(HOSTS, "")?;
-    if fs::exists("/etc/hosts")? {
-        change(HOSTS, "/etc/hosts", MsFlags::MS_BIND)?;
+    for (path, own, text) in FILES {
+        fs::write(own, text)?;
+        if fs::exists(path)? {
+            change(own, path, MsFlags::MS_BIND)?;
+        }
     }
     // So that they show the station's processes and devices. A container may refuse both.
     for (kind, at) in [("proc", "/proc"), ("sysfs", "/sys")] {

@@ -69,7 +69,7 @@ pub struct Inbox<T> {
 }
 
 impl<T> Inbox<T> {
-    /// For the messages of the cycle `since` and later.
+    /// For the messages of the cycle `since`, which is 1 or more, and later.
     pub fn new(since: Cycle) -> Self {
         Self { since, due: 0, ahead: BTreeMap::new(), requested: 0..0, waited: 0 }
     }

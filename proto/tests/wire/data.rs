@@ -49,7 +49,8 @@ pub fn packets() -> Vec<(&'static str, Packet)> {
     let acks = json!([{ "to": 0, "serial": 1, "failure": null }, { "to": 0, "serial": 2, "failure": "collision" }]);
     let mut carrying = frame(1 << 35, json!("All"));
     carrying["payload"] = json!({ "origin": 2, "bytes": vec![0xff; 14] });
-    let numbered = |body| json!({ "sequence": 1_u64 << 32, "cycle": 2, "previous": 1, "body": body });
+    let numbered =
+        |body| json!({ "sequence": 1_u64 << 32, "cycle": 2, "previous": 1, "body": body });
     let burst = numbered(json!({ "frames": [carrying], "acks": acks }));
     let mut programs = json!({ "name": "a", "data": config, "hosts": [[0, "a"]] });
     programs["data"]["parameters"]["programs"] = "mesh".into();

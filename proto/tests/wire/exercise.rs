@@ -1,6 +1,8 @@
 //! Takes arbitrary bytes as far into a station as they get. The fuzz target shares this file.
 
-use slotmesh_proto::data::{DataConfig, DataMessage, DataPlane, Exchange, Heard, SECOND};
+use slotmesh_proto::data::{
+    Burst, DataConfig, DataMessage, DataPlane, Exchange, Heard, Inbox, LivePlane, Routes, SECOND,
+};
 use slotmesh_proto::radio::{Sensed, Threshold};
 use slotmesh_proto::wire::{Decoder, Key, Packet, encode};
 use slotmesh_proto::{Assignment, Audible, Channel, State};
@@ -32,6 +34,7 @@ pub fn exercise(bytes: &[u8]) -> bool {
         Packet::Beacon(beacon) => hear(&Message::Beacon(beacon)),
         Packet::Digest(digest) => hear(&Message::Digest(digest)),
         Packet::Seat(seat) => {
+            seat.programs.iter().for_each(|programs| carry_live(&programs.data, None));
             let mask = seat.assignment.mask.clone();
             let mut station = EmulatedStation::new(
                 seat.id,
@@ -50,19 +53,44 @@ pub fn exercise(bytes: &[u8]) -> bool {
             }
         }
         Packet::DataTick { config: Some(config), .. } => carry(config, None),
-        Packet::Data(message) => {
-            let (mut config, mut heard) = (DataConfig::default(), Heard::default());
-            (heard.id, heard.sends_here) = (StationId(1), true);
-            (config.heard, config.relays) = (vec![heard], true);
-            config.routes = vec![(StationId(1), StationId(1))];
-            let parameters = &mut config.parameters;
-            (parameters.cycle, parameters.bitrate) = (SECOND / 10, 1_000_000);
-            (parameters.queue, parameters.retries, parameters.hop_limit) = (4, 1, 9);
-            carry(config.into(), Some(message));
+        Packet::Data(message) => carry(relay(None), Some(message)),
+        Packet::Burst(burst) => {
+            carry_live(&relay(Some(Routes::Mesh)), Some(&burst.body));
+            let mut inbox = Inbox::new(Cycle(1));
+            inbox.insert(burst);
+            while inbox.pop(4).is_some() || inbox.poll_missing().is_some() {}
         }
         _ => {}
     }
     true
+}
+
+/// Of a station whose one peer is station 1.
+fn relay(programs: Option<Routes>) -> Arc<DataConfig> {
+    let (mut config, mut heard) = (DataConfig::default(), Heard::default());
+    (heard.id, heard.sends_here) = (StationId(1), true);
+    (config.heard, config.relays) = (vec![heard], true);
+    config.routes = vec![(StationId(1), StationId(1))];
+    config.branches = vec![(StationId(2), StationId(1))];
+    let parameters = &mut config.parameters;
+    (parameters.cycle, parameters.bitrate, parameters.programs) =
+        (SECOND / 10, 1_000_000, programs);
+    (parameters.queue, parameters.retries, parameters.hop_limit) = (4, 1, 9);
+    config.into()
+}
+
+/// The station hears `burst`, or else its own, ever later.
+fn carry_live(config: &Arc<DataConfig>, burst: Option<&Burst>) {
+    let holding = State { channel: Channel(0), slot: "01".parse().unwrap() }.into();
+    let mut plane = LivePlane::new(StationId(0), Cycle(1));
+    for cycle in [1, 2, 3, u32::MAX].map(Cycle) {
+        plane.begin(cycle, &holding, config);
+        plane.offer(&[0xff; 60], 0);
+        plane.advance(config.parameters.cycle / 3);
+        let heard = burst.cloned().or(plane.poll_burst()).unwrap_or_default();
+        config.heard.iter().for_each(|from| plane.hear(from.id, Cycle(1), &heard, u64::MAX));
+        plane.finish(cycle.next());
+    }
 }
 
 /// The station hears `message`, or else its own.

@@ -4,5 +4,6 @@ mod addresses;
 mod admission;
 mod lan;
 mod mishaps;
+mod programs;
 mod reach;
 mod real_time;

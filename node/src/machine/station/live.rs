@@ -125,7 +125,8 @@ impl StationDriver {
         }
         self.enter(now, Attempt { cycle: burst.cycle, take: 0 }, channel);
         let Some(peer) = self.peers.get_mut(from) else { return };
-        let Some((_, since)) = peer.audible else { return };
+        // The probe has no bursts.
+        let Some(since) = peer.audible.map(|(_, since)| since.max(Cycle(1))) else { return };
         if !peer.bursts.get_or_insert_with(|| Inbox::new(since).into()).insert(burst) {
             return channel.counters.reject(Reject::Replay);
         }

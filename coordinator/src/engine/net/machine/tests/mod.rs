@@ -3,6 +3,7 @@
 mod host;
 mod network;
 mod packets;
+mod programs;
 
 use crate::outcome::{FaultKind, Outcome};
 use crate::plan::Plan;

@@ -49,7 +49,7 @@ pub struct Network {
     /// By time of arrival, and then in the order of sending.
     in_flight: BTreeMap<(Instant, u64), Datagram>,
     draws: u64,
-    begun: Instant,
+    pub begun: Instant,
     now: Instant,
 }
 
@@ -59,7 +59,9 @@ impl Network {
         let settings = Settings::new(plan, &options, COORDINATOR, 7_401);
         Self {
             coordinator: Coordinator::new(settings, Key::PUBLIC, RunId(7)),
-            hosts: (0..nodes as u8).map(|number| Host::new(number, COORDINATOR, now)).collect(),
+            hosts: (0..nodes as u8)
+                .map(|number| Host::new(number, COORDINATOR, plan.world().has_programs(), now))
+                .collect(),
             dropped: 0,
             conditions,
             inbox: VecDeque::new(),
