@@ -52,34 +52,21 @@ fn launcher_with(
 ) -> std::io::Result<impl FnOnce(Config) -> Command + use<>> {
     let (binary, logging) = (std::env::current_exe()?, logging.clone());
     Ok(move |config: Config| {
-        let Config {
-            coordinator,
-            key,
-            interface,
-            ttl,
-            transport,
-            wait,
-            patience,
-            run,
-            programs,
-            ..
-        } = config;
         let mut command = Command::new(binary);
         // For `ps` alone.
-        command.args(["node", "--coordinator", &coordinator]);
-        let (parent, key) = (rustix::process::getpid().as_raw_pid(), key.map(|key| key.to_hex()));
+        command.args(["node", "--coordinator", &config.coordinator]);
         let options = ChildOptions {
-            parent,
+            parent: rustix::process::getpid().as_raw_pid(),
             logging,
-            coordinator,
-            key,
-            interface,
-            ttl,
-            transport,
-            wait,
-            patience,
-            run,
-            programs,
+            coordinator: config.coordinator,
+            key: config.key.map(|key| key.to_hex()),
+            interface: config.interface,
+            ttl: config.ttl,
+            transport: config.transport,
+            wait: config.wait,
+            patience: config.patience,
+            run: config.run,
+            programs: config.programs,
             check,
         };
         command.env(CHILD_VARIABLE, serde_json::to_string(&options).unwrap_or_default());

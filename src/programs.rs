@@ -14,26 +14,32 @@ const LOGS: &str = "programs";
 const NEIGHBOURS: &str = "net.ipv4.neigh.default.gc_thresh3";
 
 /// For nodes that start `each`, and keep its output under `out`.
-pub fn options(each: Option<String>, out: Option<&Path>) -> Result<Programs, InputError> {
+pub fn options(each: Option<String>, out: Option<&Path>) -> Programs {
     let mut options = Programs::default();
-    let logs = out.filter(|_| each.is_some()).map(|out| out.join(LOGS));
-    if let Some(logs) = logs.as_ref().filter(|logs| logs.exists() && !logs.is_dir()) {
-        let cause = "the output of --each goes into a folder of this name; choose another --out";
-        return Err(InputError::new(cause).in_file(logs));
-    }
-    (options.each, options.logs, options.owner) = (each, logs.map(Into::into), std::process::id());
+    options.logs = out.filter(|_| each.is_some()).map(|out| out.join(LOGS).into());
+    (options.each, options.owner) = (each, std::process::id());
     // Looking also removes what killed runs have left.
     match ctl::folder().and_then(|folder| programs::stations(&folder).map(|_| folder)) {
         Ok(folder) => options.registry = Some(folder.into()),
         Err(error) => tracing::warn!("exec will find no station; set XDG_RUNTIME_DIR: {error}"),
     }
-    Ok(options)
+    options
 }
 
-/// Tries one station, so that what this machine lacks is said once.
-pub fn check(logging: &logging::Options, stations: usize) -> anyhow::Result<()> {
+/// Tries one station and makes the folder for logs, so that what is wrong is said once.
+pub fn prepare(
+    options: &Programs,
+    stations: usize,
+    logging: &logging::Options,
+) -> anyhow::Result<()> {
     anyhow::ensure!(child::allows_programs(logging, stations)?, "no station was started");
-    Ok(())
+    let Some(logs) = options.logs.as_ref().map(Path::new) else { return Ok(()) };
+    let writable = std::fs::create_dir_all(logs)
+        .and_then(|()| Ok(rustix::fs::access(logs, rustix::fs::Access::WRITE_OK)?));
+    writable.map_err(|error| {
+        let cause = format!("cannot keep the output of --each here: {error}; choose another --out");
+        InputError::new(cause).in_file(logs).into()
+    })
 }
 
 /// All namespaces share the kernel's table, and a full one drops packets without a word. Only the

@@ -1,7 +1,7 @@
 //! `exec`: a command on a station.
 
 use crate::Exit;
-use anyhow::Context as _;
+use anyhow::{Context as _, anyhow};
 use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
 use signal_hook::iterator::{SignalsInfo, exfiltrator::WithRawSiginfo};
@@ -17,6 +17,11 @@ use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
+use std::time::Duration;
+
+/// How often a station is looked for in vain, and the time between.
+const TRIES: u32 = 20;
+const PAUSE: Duration = Duration::from_millis(100);
 
 /// Run a command on a station of a run with --ip
 #[derive(clap::Args)]
@@ -69,58 +74,56 @@ impl Args {
         }
     }
 
+    /// A run that has only just been started gets a moment to list its stations.
     fn find(&self) -> anyhow::Result<Listed> {
-        let list = || programs::stations(&ctl::folder()?);
-        let (listed, coordinators) = (list().context("cannot look for stations")?, ctl::runs()?);
+        for _ in 0..TRIES {
+            if let Ok(station) = self.look()? {
+                return Ok(station);
+            }
+            std::thread::sleep(PAUSE);
+        }
+        self.look()?
+    }
+
+    /// The inner error may pass with time.
+    fn look(&self) -> anyhow::Result<anyhow::Result<Listed>> {
+        let listed = ctl::folder().and_then(|folder| programs::stations(&folder));
+        let (listed, coordinators) = (listed.context("cannot look for stations")?, ctl::runs()?);
         let owners = listed.iter().map(|it| (it.run, it.owner));
         let all = owners.chain(coordinators.iter().map(|(pid, it)| (it.run, *pid)));
-        let runs: BTreeMap<RunId, u32> =
+        let mut runs: BTreeMap<RunId, u32> =
             all.filter(|&(_, pid)| self.pid.is_none_or(|wanted| wanted == pid)).collect();
-        let run = match runs.keys().collect::<Vec<_>>()[..] {
-            [&run] => run,
-            [] => {
-                anyhow::bail!("found no such run of yours here; start one with `slotmesh run --ip`")
-            }
-            _ => {
-                let pids = runs.values().map(u32::to_string).collect::<Vec<_>>().join(", ");
-                let cause = format!("there are several runs; choose with --pid among {pids}");
-                return Err(InputError::new(cause).into());
-            }
-        };
-        let pick =
-            |all: Vec<Listed>| all.into_iter().find(|it| it.run == run && it.name == self.station);
-        if let Some(station) = pick(listed) {
-            return Ok(station);
+        if runs.len() > 1 {
+            let pids = runs.values().map(u32::to_string).collect::<Vec<_>>().join(", ");
+            let cause = format!("there are several runs; choose with --pid among {pids}");
+            return Err(InputError::new(cause).into());
         }
-        let Some((_, coordinator)) = coordinators.iter().find(|(_, it)| it.run == run) else {
-            return Err(self.refusal("is not on this host; `ctl nodes` says where it is"));
+        let Some((run, _)) = runs.pop_first() else {
+            return Ok(Err(anyhow!("found no such run of yours here; start one with --ip")));
         };
-        // The answer comes between two cycles, so a run that is starting has its stations by then.
-        let Endpoint { address, key, .. } = coordinator;
-        ctl::call(*address, key, &Request::Run(RunCommand::Status))?;
-        match pick(list()?) {
-            Some(station) => Ok(station),
-            None => Err(self.explain(&serde_json::from_str::<Vec<_>>(&ctl::call(
-                *address,
-                key,
-                &Request::Nodes,
-            )?)?)),
+        if let Some(found) = listed.into_iter().find(|it| it.run == run && it.name == self.station)
+        {
+            return Ok(Ok(found));
+        }
+        match coordinators.iter().find(|(_, it)| it.run == run) {
+            Some((_, coordinator)) => self.ask(coordinator).map(Err),
+            None => Ok(Err(self.refusal("is not on this host; `ctl nodes` says where it is"))),
         }
     }
 
-    /// Why a run with these `nodes` has no such station here.
-    fn explain(&self, nodes: &[NodeInfo]) -> anyhow::Error {
+    /// Where the station is, if the run has it and gives it a namespace.
+    fn ask(&self, Endpoint { address, key, .. }: &Endpoint) -> anyhow::Result<anyhow::Error> {
+        // This is answered between two cycles, so it waits for a run that is starting.
+        ctl::call(*address, key, &Request::Run(RunCommand::Status))?;
+        let nodes: Vec<NodeInfo> =
+            serde_json::from_str(&ctl::call(*address, key, &Request::Nodes)?)?;
         let stations = || nodes.iter().filter_map(|it| Some((it.station.as_ref()?.as_str(), it)));
-        self.refusal(&match stations().find(|&(id, _)| id == self.station) {
-            Some((_, NodeInfo { ip: None, .. })) => {
-                "has no namespace; start the run with --ip".into()
-            }
-            Some((_, node)) => format!("is on host `{}`; run exec there", printable(&node.host)),
-            None => format!(
-                "is not in this run{}",
-                suggestion(&self.station, stations().map(|it| it.0))
-            ),
-        })
+        let Some((_, node)) = stations().find(|&(id, _)| id == self.station) else {
+            let near = suggestion(&self.station, stations().map(|it| it.0));
+            return Err(self.refusal(&format!("is not in this run{near}")));
+        };
+        node.ip.ok_or_else(|| self.refusal("has no namespace; start the run with --ip"))?;
+        Ok(self.refusal(&format!("is on host `{}`; run exec there", printable(&node.host))))
     }
 
     fn refusal(&self, cause: &str) -> anyhow::Error {

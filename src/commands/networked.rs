@@ -102,45 +102,48 @@ impl RunArgs {
     pub fn launch(self, context: &Context<'_>) -> anyhow::Result<Exit> {
         let Self { both, each } = self;
         let programs = both.ip.ip.then(|| programs::options(each, both.session.out()));
-        both.launch(programs.transpose()?, context)
-    }
-}
-
-impl Args {
-    fn launch(self, programs: Option<Programs>, context: &Context<'_>) -> anyhow::Result<Exit> {
-        let mut options = self.nodes.options()?;
+        let mut options = both.nodes.options()?;
         // Nobody else is meant to join, so the machine's other users are kept out too.
-        if options.key.is_none() && self.nodes.listen.is_none() && options.interface.is_none() {
+        if options.key.is_none() && both.nodes.listen.is_none() && options.interface.is_none() {
             let mut secret = [0; 32];
             getrandom::fill(&mut secret).context("cannot draw a key")?;
             options.key = Some(Key::derive(&secret));
         }
         let (launch, interface) = (child::launcher(context.logging)?, options.interface);
+        let for_nodes = programs.clone();
         options.launcher = Some(Box::new(move |endpoint| {
             let mut config = Config::new(endpoint.address.to_string());
             (config.key, config.run) = (Some(endpoint.key.clone()), Some(endpoint.run));
             // It dies with this process, which may be suspended for any time.
             (config.interface, config.wait, config.patience) = (interface, Duration::MAX, None);
-            config.programs = programs;
+            config.programs = for_nodes;
             launch(config)
         }));
-        self.run(options, context)
+        both.run(options, programs, context)
     }
+}
 
+impl Args {
     /// `coordinator`: waits for nodes to come.
     pub fn coordinate(self, context: &Context<'_>) -> anyhow::Result<Exit> {
         let mut options = self.nodes.options()?;
         if self.nodes.listen.is_none() {
             options.listen.set_port(PORT);
         }
-        self.run(options, context)
+        self.run(options, None, context)
     }
 
-    fn run(&self, mut options: Options, context: &Context<'_>) -> anyhow::Result<Exit> {
+    /// `programs` are those of the nodes that it starts itself.
+    fn run(
+        &self,
+        mut options: Options,
+        programs: Option<Programs>,
+        context: &Context<'_>,
+    ) -> anyhow::Result<Exit> {
         let mut registration = None;
         self.session.run(self.ip.ip.then_some(self.ip.routes), context, |start| {
-            if self.ip.ip && options.launcher.is_some() {
-                programs::check(context.logging, start.plan.most_stations())?;
+            if let Some(programs) = &programs {
+                programs::prepare(programs, start.plan.most_stations(), context.logging)?;
                 programs::check_neighbour_table(start.plan.graph());
             }
             start.controls.paused |= self.nodes.paused;

@@ -69,8 +69,8 @@ impl Args {
         config.protocols = context.protocols.clone();
         config.check()?;
         if self.ip {
-            config.programs = Some(programs::options(self.each, self.out.as_deref())?);
-            programs::check(context.logging, self.count.get() as usize)?;
+            let options = config.programs.insert(programs::options(self.each, self.out.as_deref()));
+            programs::prepare(options, self.count.get() as usize, context.logging)?;
         }
         let address = addresses::socket(&config.coordinator).ok();
         if let Some(cause) =

@@ -69,7 +69,9 @@ impl Namespace {
     /// Starts the user's program, and lets `exec` in.
     pub fn start_programs(&mut self, run: RunId) {
         let (station, name) = &self.station;
-        self.tell(&Order::Start).unwrap_or_else(|error| tracing::warn!("{error}"));
+        Order::Start
+            .send(&self.orders)
+            .unwrap_or_else(|error| tracing::warn!("no program is started: {error}"));
         self.registration = Registration::new(&self.options, run, self.init, *station, name)
             .inspect_err(|error| tracing::warn!("exec will not find this station: {error}"))
             .unwrap_or_default();
@@ -81,12 +83,9 @@ impl Namespace {
         self.ask(&Order::Close).map(drop)
     }
 
-    fn tell(&self, order: &Order) -> Result<(), Error> {
-        order.send(&self.orders).map_err(Error::io("reach the station's init"))
-    }
-
     fn ask(&self, order: &Order) -> Result<Option<OwnedFd>, Error> {
-        self.tell(order)?;
+        // An init that takes no order has ended, and may have left word why.
+        order.send(&self.orders).ok();
         let answer = orders::receive_answer(&self.orders);
         answer.map_err(Error::io("reach the station's init"))?.map_err(Error::Programs)
     }

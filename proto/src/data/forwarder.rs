@@ -15,6 +15,8 @@ use crate::state::Channel;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+type Received = (DataPacket, Option<Arc<Payload>>);
+
 /// In each cycle call [`begin`](Self::begin), [`advance`](Self::advance) as time goes on, and
 /// [`finish`](Self::finish).
 #[derive(Debug, Clone)]
@@ -25,7 +27,7 @@ pub struct Forwarder {
     generator: Generator,
     pub(super) queue: Queue,
     /// Those that have been received, by when they come out of the link, sender and serial.
-    inbound: BTreeMap<(Time, StationId, u64), (DataPacket, Option<Arc<Payload>>)>,
+    inbound: BTreeMap<(Time, StationId, u64), Received>,
     /// What has arrived for real programs.
     pub(super) for_device: Vec<Arc<Payload>>,
     made: u64,

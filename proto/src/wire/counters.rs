@@ -21,7 +21,7 @@ pub struct Counters {
     pub missed: u64,
     /// Real time: those of `missed` that came afterwards.
     pub late: u64,
-    /// Lock-step: messages and reports sent again, counted once at the sender.
+    /// Messages and reports sent again, counted once at the sender.
     pub resent: u64,
     /// Datagrams whose tag does not match the key.
     pub wrong_tag: u64,

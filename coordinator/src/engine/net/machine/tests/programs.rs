@@ -27,7 +27,7 @@ fn frame(to: [u8; 6], number: u32, size: usize) -> Vec<u8> {
     [&to[..], &number.to_be_bytes(), &vec![0; size - 10]].concat()
 }
 
-/// The traffic begins after two seconds.
+/// The traffic begins after two seconds, and away from the edges of slots.
 fn run(
     settings: &str,
     routes: Routes,
@@ -39,7 +39,7 @@ fn run(
     let plan = Plan::new(scenario).unwrap();
     let mut network = Network::new(&plan, plan.most_stations(), transport, conditions);
     for &(from, to, count, size, apart) in traffic {
-        let at = |number: u32| network.begun + ms(2_000) + ms(apart) * number;
+        let at = |number: u32| network.begun + ms(2_005) + ms(apart) * number;
         let frames: Vec<_> = (0..count).map(|it| (at(it), frame(to, it, size))).collect();
         network.hosts[from].to_send.extend(frames);
     }
@@ -81,7 +81,7 @@ fn a_frame_leaves_at_once_in_an_open_window_and_reaches_the_device_as_it_ends() 
     let settings = "topology.line.stations = 2\nprotocol.name = 'fixed'\ncycles = 40\n\
                     schedule = { 0 = ['0'], 1 = ['1'] }";
     let (_, network) = run(settings, Routes::Mesh, ideal(), &[(0, mac(1), 10, 125, 110)]);
-    let sent = |number: u32| network.begun + ms(2_000) + ms(110) * number;
+    let sent = |number: u32| network.begun + ms(2_005) + ms(110) * number;
     let delays = (0..).zip(&network.hosts[1].received).map(|(at, (time, _))| *time - sent(at));
     let prompt = |delay: &Duration| (ms(1)..ms(1) + Duration::from_micros(500)).contains(delay);
     assert_eq!(delays.filter(prompt).count(), 5, "those in its own half of the cycle");
