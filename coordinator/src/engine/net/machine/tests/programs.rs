@@ -135,3 +135,14 @@ fn retries_deliver_each_frame_once() {
     assert!(frames.into_iter().eq((0..100).map(|number| frame(mac(0), number, 500))));
     assert!(outcome.data.unwrap().retries > 50);
 }
+
+#[test]
+fn claim_gives_time_to_a_station_whose_programs_need_it() {
+    let star = "topology.star.leaves = 7\nprotocol.name = 'claim'\ncycles = 100";
+    let (idle, _) = run(star, Routes::Mesh, ideal(), &[]);
+    // Two fifths of the bit rate, until the run ends.
+    let (busy, network) = run(star, Routes::Mesh, ideal(), &[(1, mac(0), 400, 1_000, 20)]);
+    let shares = [&idle, &busy].map(|outcome| outcome.stations[1].share);
+    assert!(shares[0] < 0.2 && shares[1] > 0.4, "{shares:?}");
+    assert!(received(&network)[0] > 380 && busy.data.unwrap().totals.dropped.total() == 0);
+}
