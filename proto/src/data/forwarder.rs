@@ -247,7 +247,9 @@ impl Forwarder {
                 delay,
             });
             self.log(PacketEventKind::Delivered, &packet, 1, time);
-            payload.into_iter().for_each(|payload| self.hand_up(packet, payload, time));
+            if let Some(payload) = payload {
+                self.hand_up(packet, payload, time);
+            }
         } else if packet.hops >= parameters.hop_limit {
             self.discard(&packet, 1, DropCause::HopLimit, time);
         } else {

@@ -1,6 +1,6 @@
 //! A station's packets in its slots. Both engines drive this one type, which is why they agree.
 
-use super::config::{DataConfig, Parameters};
+use super::config::DataConfig;
 use super::forwarder::Forwarder;
 use super::frame::{Ack, DropCause, Frame};
 use super::load::Load;
@@ -130,16 +130,18 @@ impl DataPlane {
 
     /// The frame that begins at `time`, if `window` has room and a packet waits for it, and whether
     /// that packet's place is to be freed as the frame ends.
-    #[inline]
+    #[inline(always)]
     pub(super) fn transmit(&mut self, window: Window, time: u64) -> Option<(Frame, bool)> {
         let forwarder = &mut self.forwarder;
-        let at = match window.unicast {
-            true => forwarder.queue.first_for(self.holding.0.next_hops())?,
-            false => forwarder.peek().map(|_| 0)?,
-        };
-        let Parameters { retries, .. } = forwarder.config.parameters;
+        forwarder.peek()?;
+        let retries = forwarder.config.parameters.retries;
         let room = forwarder.config.parameters.bits_in(window.end.saturating_sub(time));
-        let mut queued = (room > 0).then(|| forwarder.queue.waiting.remove(at))??;
+        let queue = &mut forwarder.queue;
+        let mut queued = match window.unicast {
+            _ if room == 0 => return None,
+            true => queue.waiting.remove(queue.first_for(self.holding.0.next_hops())?),
+            false => queue.waiting.pop_front(),
+        }?;
         let bits = room.min(queued.packet.bits() - queued.sent);
         let frame = forwarder.frame(&queued, bits, window.channel, time);
         self.receiver.note(forwarder.id(), false, &frame, false);

@@ -26,6 +26,7 @@ impl Forwarder {
 
     /// Keeps a packet that has arrived for the device. In a mesh, a broadcast goes on as a new
     /// packet of this station.
+    #[cold]
     pub(super) fn hand_up(&mut self, packet: DataPacket, payload: Arc<Payload>, time: u64) {
         let parameters = &self.config.parameters;
         let floods = packet.to.is_none() && parameters.programs == Some(Routes::Mesh);

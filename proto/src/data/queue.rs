@@ -36,6 +36,7 @@ pub struct Queued {
 
 impl Queued {
     /// None without a route.
+    #[inline(always)]
     pub(super) fn route(
         packet: DataPacket,
         payload: Option<Arc<Payload>>,

@@ -66,6 +66,7 @@ impl Receiver {
     }
 
     /// The same for one of the cycle that began at `origin`.
+    #[inline(always)]
     pub fn note_at(
         &mut self,
         origin: u64,
@@ -142,6 +143,7 @@ impl Receiver {
     }
 
     /// Takes a frame for this station, once it is known whether it met another.
+    #[inline(always)]
     pub fn receive(
         &mut self,
         from: StationId,
