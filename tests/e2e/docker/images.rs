@@ -41,7 +41,7 @@ fn a_ping_crosses_two_containers_whose_user_has_no_capability() {
     };
     let node =
         until("a answers", || nodes.iter().find(|it| on_a(it, "ping -c 1 b").status == Some(0)));
-    assert_eq!(replies(&on_a(node, "ping -c 5 -i 0.2 b").stdout), (5, 5));
+    assert_eq!(replies(&on_a(node, "ping -c 5 -i 0.2 -w 60 b").stdout, 5), 5);
     let capabilities =
         ["exec", node, "sh", "-c", "while read -r it; do echo $it; done </proc/self/status"];
     let status = Ran::from(Command::new("docker").args(capabilities).output().unwrap()).stdout;

@@ -17,8 +17,8 @@ fn a_ping_crosses_two_hosts_whose_network_loses_datagrams() {
         lan.hosts[1].filter(lossy);
 
         let ping = lan.start(0, "exec a -- ping -c 20 -i 0.05 -s 1400 -w 60 d").finish().expect(0);
-        assert!(replies(&ping.stdout).0 >= 20 && lan.hosts[1].counters()[0] > 0.0);
-        assert!((1..=20).all(|seq| ping.stdout.contains(&format!("icmp_seq={seq} "))), "{ping:?}");
+        assert_eq!(replies(&ping.stdout, 20), 20, "{ping:?}");
+        assert!(lan.hosts[1].counters()[0] > 0.0);
         lan.start(0, "exec d -- true").finish().expect(2).says(&["is on host `host1`"]);
         lan.start(1, "exec d -- ping -c 1 -w 60 a").finish().expect(0);
         lan.ctl("stop").expect(0);

@@ -11,8 +11,9 @@ fn an_ordinary_user_pings_over_three_hops_and_it_shows_in_the_results() {
     let run = user.start("--trace --pcap run.pcapng", None);
     user.shell("a", "ping -c 1 -s 77 d").expect(0);
     for options in ["d", "-6 d", "-s 4000 10.77.0.4"] {
-        let output = user.shell("a", &format!("ping -c 10 -i 0.05 {options}")).expect(0).stdout;
-        assert_eq!(replies(&output), (10, 10), "{output}");
+        let output =
+            user.shell("a", &format!("ping -c 10 -i 0.05 -w 60 {options}")).expect(0).stdout;
+        assert_eq!(replies(&output, 10), 10, "{output}");
         assert!(output.contains("ttl=64"), "it seems one hop away: {output}");
     }
     for (group, answer) in
@@ -92,17 +93,22 @@ fn two_senders_in_one_slot_lose_their_packets_at_the_station_between_them() {
     let user = User::new(&format!("{}{slots}", LINE.split("schedule").next().unwrap()));
     let run = user.start("--routes none --cycle-time 200ms --set data.bitrate=1e6", None);
     let ping =
-        |to: &str| replies(&user.shell("a", &format!("ping -q -c 8 -i 0.2 -W 1 {to}")).stdout);
-    assert_eq!(ping("b"), (8, 8), "a slot spoils nothing while it is empty");
+        |limit: &str| replies(&user.shell("a", &format!("ping -c 8 -i 0.2 {limit} b")).stdout, 8);
+    // The kernels' own MLD reports collide too, and are over within two seconds.
+    until("they are over", || {
+        (user.run("ctl status --json").json()["cycle"].as_u64() > Some(15)).then_some(())
+    });
+    assert_eq!(ping("-w 60"), 8, "a slot spoils nothing while it is empty");
 
     // More than fills the slot, and d has all of it.
     user.shell("c", "ping -c 1 d").expect(0);
-    let mut other =
-        Running::start(user.on("c", "ping -q -l 60 -c 60 -s 1400 -W 6 d & echo sent >&2; wait"));
+    let mut other = Running::start(
+        user.on("c", "ping -l 80 -c 80 -i 30 -s 1400 -w 60 d & echo sent >&2; wait"),
+    );
     other.says("sent");
     std::thread::sleep(std::time::Duration::from_millis(300));
-    assert_eq!(ping("b"), (0, 8));
-    assert_eq!(replies(&other.finish().stdout), (60, 60));
+    assert_eq!(ping("-W 1"), 0);
+    assert_eq!(replies(&other.finish().stdout, 80), 80);
     assert!(user.stop(run)["stations"][1]["data"]["dropped"]["collision"].as_u64() >= Some(8));
 }
 

@@ -17,14 +17,10 @@ protocol.name = 'fixed'
 schedule = { a = ['00'], b = ['01'], c = ['10'], d = ['11'] }
 ";
 
-/// The replies that `ping` counts, and the requests.
-#[track_caller]
-pub fn replies(output: &str) -> (u32, u32) {
-    let count = |label: &str| {
-        let before = output.split_once(label).unwrap_or_else(|| panic!("{output}")).0;
-        before.split_whitespace().next_back().unwrap().parse().unwrap()
-    };
-    (count(" received"), count(" packets transmitted"))
+/// How many of its first `count` requests `ping` has had answered. Give it `-w`, without which it
+/// waits for the last reply only twice as long as for those before.
+pub fn replies(output: &str, count: usize) -> usize {
+    (1..=count).filter(|number| output.contains(&format!("icmp_seq={number} ttl="))).count()
 }
 
 /// A desk that belongs to the user, with `net.toml` and a binary within that user's reach.
