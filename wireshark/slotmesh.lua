@@ -43,7 +43,20 @@ for _, row in ipairs({
     { "uint32", "notice.listener", "Listener" },
     { "uint8", "notice.relays", "Relays left" },
     { "uint32", "notice.crowd", "Largest crowd" },
-    { "uint32", "note", "Note", base.DEC, { [0] = "none", "stake", "ruling", "bytes", "request", "feedback" } },
+    { "uint32", "note", "Note", base.DEC, {
+        [0] = "none", "stake", "ruling", "bytes", "request", "feedback",
+        "stake with demand", "ruling with usage", "request with demand", "feedback with usage",
+    } },
+    { "uint32", "demand.next_hop", "Next hop" },
+    { "string", "demand.unicast", "Cells for next hops alone" },
+    { "string", "demand.needed", "Cells needed" },
+    { "string", "demand.timely", "Timely cells" },
+    { "uint8", "demand.short", "Cells lacking" },
+    { "uint8", "demand.evicts", "Its bids evict the richer than" },
+    { "string", "demand.sought", "Cells sought" },
+    { "string", "demand.protected", "Cells protected" },
+    { "uint8", "usage.wealth", "Holders of wealth" },
+    { "uint8", "usage.short", "Cells that the peers lack" },
     { "bytes", "note.bytes", "The protocol's own bytes" },
     { "string", "request.held", "Cells held" },
     { "string", "request.bids", "Cells bid for" },
@@ -207,13 +220,15 @@ function Body:stake(tree)
     self:byte(tree, "stake.round")
 end
 
+function Body:lane(tree)
+    local lane = self:byte(tree, "ruling.channel")
+    for _, name in ipairs({ "wanted", "unwanted", "noise" }) do
+        self:cells(lane, "ruling." .. name)
+    end
+end
+
 function Body:ruling(tree)
-    self:list(tree, "Lanes", function(lanes)
-        local lane = self:byte(lanes, "ruling.channel")
-        for _, name in ipairs({ "wanted", "unwanted", "noise" }) do
-            self:cells(lane, "ruling." .. name)
-        end
-    end)
+    self:list(tree, "Lanes", function(lanes) self:lane(lanes) end)
     self:marks(tree, "ruling.demand", "ruling.wishers")
     self:list(tree, "Answers", function(answers)
         local answer = self:number(answers, "ruling.to")
@@ -258,20 +273,32 @@ function Body:feedback(tree)
     addressed("Refused", function(to) self:cells(to, "feedback.refused") end)
 end
 
+function Body:demand(tree)
+    self:list(tree, "Next hops", function(list) self:number(list, "demand.next_hop") end)
+    for _, name in ipairs({ "unicast", "needed", "timely" }) do
+        self:cells(tree, "demand." .. name)
+    end
+    self:byte(tree, "demand.short")
+    if self:flag() then self:byte(tree, "demand.evicts") end
+    self:cells(tree, "demand.sought")
+    self:marks(tree, "demand.protected", "appeal.relays")
+end
+
+function Body:usage(tree)
+    self:list(tree, "Lanes in use", function(lanes) self:lane((self:byte(lanes, "usage.wealth"))) end)
+    self:byte(tree, "usage.short")
+end
+
+-- The parts of each kind of note.
+local NOTES = {
+    [0] = {}, { "stake" }, { "ruling" }, { "bytes" }, { "request" }, { "feedback" },
+    { "stake", "demand" }, { "ruling", "usage" }, { "request", "demand" }, { "feedback", "usage" },
+}
+
 function Body:note(tree)
     local note, variant = self:number(tree, "note")
-    if variant == 1 then
-        self:stake(note)
-    elseif variant == 2 then
-        self:ruling(note)
-    elseif variant == 3 then
-        self:bytes(note, "note.bytes")
-    elseif variant == 4 then
-        self:request(note)
-    elseif variant == 5 then
-        self:feedback(note)
-    elseif variant ~= 0 then
-        error(unknown)
+    for _, part in ipairs(NOTES[variant] or error(unknown)) do
+        self[part](self, note, "note.bytes")
     end
 end
 

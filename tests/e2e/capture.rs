@@ -105,6 +105,22 @@ fn tshark_decodes_multicast_channels_and_the_notes_of_claim() {
 
 #[test]
 #[ignore = "needs tshark"]
+fn tshark_decodes_demand_on_a_graph_and_under_a_radio() {
+    let desk = Desk::new();
+    let flow = "flows = [{ from = 2, to = 0, rate = 500 }]";
+    desk.write("net.toml", format!("cycles = 20\ntopology.line.stations = 3\n{flow}"));
+    for radio in ["", "--radio 802.15.4"] {
+        desk.run(&format!("sim net.toml --protocol claim {radio} --pcap run.pcapng"));
+        assert_all_decode(&desk);
+        let filter = "slotmesh.kind == 0 && slotmesh.cycle == 20 && slotmesh.demand.next_hop";
+        let hops = tshark(&desk, filter, &["slotmesh.sender", "slotmesh.demand.next_hop"]);
+        assert_eq!(hops, [["1", "0"], ["2", "1"]], "{radio}");
+        assert!(!tshark(&desk, "slotmesh.usage.wealth < 254", &["slotmesh.sender"]).is_empty());
+    }
+}
+
+#[test]
+#[ignore = "needs tshark"]
 fn tshark_puts_a_split_digest_together_and_marks_a_damaged_one() {
     let desk = Desk::new();
     desk.write("star.toml", "topology.star.leaves = 400");
