@@ -1,5 +1,6 @@
 //! Turns each cycle's reports into its record, and keeps what must be known of earlier ones.
 
+use super::fingerprint;
 use crate::analysis::bounds;
 use crate::graph::Graph;
 use crate::judge::{Cause, Judge};
@@ -273,18 +274,7 @@ impl Entries {
     }
 
     fn change(&mut self, station: u32, holding: &Holding) {
-        self.printed.extend(station.to_le_bytes());
-        self.printed.extend((holding.len() as u32).to_le_bytes());
-        for state in holding.iter() {
-            self.printed
-                .extend((u32::from(state.channel.0) << 24 | state.slot.code()).to_le_bytes());
-        }
-        if let [_, ..] = holding.next_hops() {
-            let (common, next_hops) = (holding.split().0.len(), holding.next_hops());
-            let counts = [common, next_hops.len()].map(|count| count as u32).into_iter();
-            self.printed
-                .extend(counts.chain(next_hops.iter().map(|it| it.0)).flat_map(u32::to_le_bytes));
-        }
+        fingerprint::encode(station, holding, &mut self.printed);
         self.changed.push((station, holding.clone()));
     }
 

@@ -4,6 +4,7 @@ mod bad_links;
 mod boundary;
 mod carrying;
 mod control;
+mod fingerprint;
 mod metrics;
 mod recovery;
 mod state;
