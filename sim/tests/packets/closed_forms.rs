@@ -1,6 +1,6 @@
 //! The figures of textbooks, each met within 3%.
 
-use crate::{assert_near, data, sim, totals};
+use crate::{assert_near, sim, totals};
 
 /// Lam (1977): with one slot in each cycle of length T, a packet waits for T / 2(1 − ρ).
 #[test]
