@@ -1,5 +1,6 @@
 //! The two messages that a station sends in each cycle.
 
+use crate::cells::Cells;
 use crate::ids::{StationId, Step};
 use crate::note::Note;
 use crate::state::State;
@@ -94,6 +95,15 @@ pub struct Notice {
 }
 
 impl Beacon {
+    /// The cells in which the sender would send to `station`, were it to hold them.
+    pub(crate) fn cells_for(&self, station: StationId) -> Cells {
+        match self.note.demand().filter(|demand| !demand.next_hops.contains(&station)) {
+            _ if !self.receivers.contains(station) => Cells::NONE,
+            Some(demand) => Cells::ALL - demand.unicast,
+            None => Cells::ALL,
+        }
+    }
+
     /// Whether the two agree on everything that groups and bounds depend on.
     pub(crate) fn same_shape(&self, other: &Self) -> bool {
         self.state.is_some() == other.state.is_some()

@@ -28,6 +28,7 @@ pub mod packets;
 pub mod plan;
 pub mod radio;
 pub mod record;
+mod routes;
 mod schedule_result;
 pub mod session;
 pub mod throughput;

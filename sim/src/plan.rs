@@ -4,8 +4,8 @@
 use crate::analysis::aloha;
 use crate::error::{InputError, suggestion};
 use crate::graph::Graph;
-use crate::packets;
 use crate::radio::{Budget, Propagation};
+use crate::routes;
 use crate::scenario::{Event, Scenario};
 use crate::world::World;
 use slotmesh_proto::{Cycle, Probability, Protocol};
@@ -89,7 +89,7 @@ impl Plan {
         let graph = world.graph();
         let senders = graph.stations().filter(|&at| graph.sends(at)).map(|at| graph.name(at));
         scenario.check_schedule(senders, &names, &mut notes)?;
-        notes.extend(packets::unroutable(world.graph(), &scenario.flows));
+        notes.extend(routes::unroutable(world.graph(), &scenario.flows));
         if scenario.flows.iter().any(|flow| flow.start > Some(scenario.cycles)) {
             notes.push(format!(
                 "flows that start after cycle {} make no packets",

@@ -5,7 +5,6 @@ use super::auction::Lane;
 use crate::cells::{Cells, Marks};
 use crate::holding::Holding;
 use crate::ids::StationId;
-use crate::message::Beacon;
 use crate::state::State;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -90,17 +89,6 @@ impl Demand {
     pub(crate) fn keeps(&self, wealth: Wealth) -> Cells {
         let kept = self.uses().into_iter().filter(|&(own, _)| own <= wealth);
         kept.fold(Cells::NONE, |all, (_, cells)| all | cells)
-    }
-}
-
-impl Beacon {
-    /// The cells in which the sender would send to `station`, were it to hold them.
-    pub(crate) fn cells_for(&self, station: StationId) -> Cells {
-        match self.note.demand().filter(|demand| !demand.next_hops.contains(&station)) {
-            _ if !self.receivers.contains(station) => Cells::NONE,
-            Some(demand) => Cells::ALL - demand.unicast,
-            None => Cells::ALL,
-        }
     }
 }
 

@@ -5,7 +5,7 @@
 //! as they fit together, and lasts until one of them is done.
 
 use crate::graph::Graph;
-use crate::packets::routes;
+use crate::routes;
 use crate::scenario::Flow;
 use std::collections::BTreeMap;
 

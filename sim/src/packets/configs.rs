@@ -1,10 +1,10 @@
 //! Draws up what each station is told about packets. One that has not changed stays the same
 //! allocation, which is how engines know.
 
-use super::routes;
 use crate::error::InputError;
 use crate::graph::Graph;
 use crate::judge::Judge;
+use crate::routes;
 use crate::scenario::{Flow, Scenario};
 use crate::world::World;
 use slotmesh_proto::data::{

@@ -5,11 +5,9 @@
 mod configs;
 mod ledger;
 mod outcome;
-pub(crate) mod routes;
 mod tally;
 
 pub(crate) use configs::Configs;
 pub(crate) use ledger::Ledger;
 pub use ledger::Left;
 pub use outcome::{DataOutcome, Delay, Dropped, FlowOutcome, QueueLength, StationData, Totals};
-pub(crate) use routes::unroutable;

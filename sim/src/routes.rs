@@ -18,7 +18,7 @@ pub(crate) fn towards(graph: &Graph, destination: u32) -> Vec<(u32, u32)> {
 }
 
 /// Each station that `source` can reach, and the hop before it.
-pub(super) fn away_from(graph: &Graph, source: u32) -> Vec<(u32, u32)> {
+pub(crate) fn away_from(graph: &Graph, source: u32) -> Vec<(u32, u32)> {
     tree(graph, source, |hop| graph.receivers(hop).iter().copied())
 }
 
