@@ -196,10 +196,13 @@ impl Forger {
 
 #[test]
 fn forged_notes_do_no_lasting_harm() {
-    for seed in 0..100 {
-        let (mut forger, mut station) =
-            (Forger(Stream::new(seed, Purpose::Station, 0)), station(0));
-        for cycle in (1..=120).map(Cycle) {
+    // Peers that come and go look like motion, which a station that adapts forgets within 125 cycles.
+    let lengths = [(false, 120), (true, 120 + 125)];
+    for (seed, (adaptive, cycles)) in (0..100).flat_map(|seed| lengths.map(|it| (seed, it))) {
+        let settings = Settings { name: Protocol::Claim, adaptive, ..Settings::default() };
+        let mut station = Station::new(StationId(0), Arc::new(settings), 1);
+        let mut forger = Forger(Stream::new(seed, Purpose::Station, 0));
+        for cycle in (1..=cycles).map(Cycle) {
             station.beacon(cycle);
             station.digest();
             if cycle.0 <= 50 && forger.0.coin() {
