@@ -88,7 +88,7 @@ impl Demand {
     /// Those that it keeps against a bid that evicts whoever is richer than `wealth`.
     pub(crate) fn keeps(&self, wealth: Wealth) -> Cells {
         let kept = self.uses().into_iter().filter(|&(own, _)| own <= wealth);
-        kept.fold(Cells::NONE, |all, (_, cells)| all | cells)
+        kept.map(|(_, cells)| cells).collect()
     }
 }
 

@@ -42,7 +42,7 @@ impl Party<'_> {
         }
         let others = heard.common.iter().filter(|entry| entry.id != self.id);
         let at_risk = others.filter(|entry| entry.state.channel == self.guaranteed.channel);
-        at_risk.fold(Cells::NONE, |cells, entry| cells | Cells::under(entry.state.slot))
+        at_risk.map(|entry| Cells::under(entry.state.slot)).collect()
     }
 
     /// Sixteen bits that settle a tie between bids, the same at every arbiter.

@@ -52,7 +52,7 @@ pub(super) fn release(guaranteed: Slot, held: Cells, left: u8, chance: &mut Stre
     let percent = last + (first - last) * u32::from(left) / u32::from(CYCLES);
     let extra = held - Cells::under(guaranteed);
     let runs = grain(guaranteed).slots().map(Cells::under).filter(|run| run.meets(extra));
-    extra & runs.filter(|_| chance.below(100) < percent).fold(Cells::NONE, |all, run| all | run)
+    extra & runs.filter(|_| chance.below(100) < percent).collect()
 }
 
 /// As many of the `idle` cells as a moving station may add to those `held`.

@@ -223,7 +223,7 @@ impl Policy for SensingClaim {
         let digests =
             view.peers.iter().filter_map(|peer| peer.digest.as_deref()).chain([view.digest]);
         let feedback = digests.filter_map(|digest| digest.note.feedback());
-        let refused = feedback.fold(Cells::NONE, |cells, it| cells | it.refused(view.id));
+        let refused: Cells = feedback.map(|it| it.refused(view.id)).collect();
         let (vacated, vacate) = appeal::to_vacate(view);
         let held = (self.request.held | self.request.bids.cells()) - refused - vacated;
         let mut held = held - trade::surplus(held);
