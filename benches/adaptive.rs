@@ -1,4 +1,4 @@
-//! Measures the figures of docs/claim.md on demand and motion, over 10 seeds. They are the same on any
+//! Measures the figures of docs/reference/claim.md on demand and motion, over 10 seeds. They are the same on any
 //! machine.
 //!
 //! `cargo bench --bench adaptive` takes those that need no file. `-- FILE SINK [OPTION...]` has all

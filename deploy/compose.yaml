@@ -1,4 +1,4 @@
-# One coordinator and any number of nodes. deploy/up sets the variables; docs/deployment.md lists them.
+# One coordinator and any number of nodes. deploy/up sets the variables; docs/guides/deployment.md lists them.
 
 x-container: &container
   image: ${SLOTMESH_IMAGE:-slotmesh}

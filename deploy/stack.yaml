@@ -1,4 +1,4 @@
-# For `docker stack deploy`. docs/deployment.md lists the variables.
+# For `docker stack deploy`. docs/guides/deployment.md lists the variables.
 version: "3.8"
 
 x-container: &container

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the example sweeps and puts their plots into docs/plots. It resumes if it was stopped.
+# Runs the example sweeps and puts their plots into docs/results/plots. It resumes if it was stopped.
 # Usage: examples/redraw.sh [paper] [impairment] [claim] [radio] [packets]
 # SLOTMESH names the binary. Without it a release build is made.
 set -euo pipefail
@@ -9,7 +9,7 @@ slotmesh=(cargo run --quiet --release --manifest-path "$root/Cargo.toml" --)
 [[ -z ${SLOTMESH:-} ]] || slotmesh=("$SLOTMESH")
 (($#)) || set -- paper impairment claim radio packets
 
-mkdir -p "$root/docs/plots"
+mkdir -p "$root/docs/results/plots"
 for group in "$@"; do
     for sweep in "$root/examples/$group"/*.toml; do
         name=$group-$(basename "$sweep" .toml)
@@ -18,7 +18,7 @@ for group in "$@"; do
         for plot in "$root/target/sweeps/$name"/*.svg; do
             file=$name-$(basename "$plot")
             # Only those that a page shows.
-            if grep -qF "plots/$file" "$root"/docs/*.md; then cp "$plot" "$root/docs/plots/$file"; fi
+            if grep -qF "plots/$file" "$root"/docs/*/*.md; then cp "$plot" "$root/docs/results/plots/$file"; fi
         done
     done
 done

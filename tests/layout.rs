@@ -1,4 +1,4 @@
-//! The layout of docs/design.md: imports run one way, between crates and within each.
+//! The layout of docs/reference/design.md: imports run one way, between crates and within each.
 
 #[path = "layout/imports.rs"]
 mod imports;

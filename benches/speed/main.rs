@@ -1,4 +1,4 @@
-//! Measures each ratio of `docs/performance.md` within one run of this program.
+//! Measures each ratio of `docs/results/performance.md` within one run of this program.
 //!
 //! `cargo bench --bench speed` takes all measures, and `-- NAME...` only those named.
 

@@ -49,7 +49,7 @@ const FORMAT: u32 = 1;
 /// A cycle's number, or a number of cycles.
 pub type Cycles = Count<1, 2_000_000_000>;
 
-/// Everything that a result depends on. `docs/scenario.md` describes its file.
+/// Everything that a result depends on. `docs/reference/scenario.md` describes its file.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Scenario {

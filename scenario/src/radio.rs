@@ -35,7 +35,7 @@ pub struct Radio {
     pub powers: BTreeMap<Name, Dbm>,
 }
 
-/// A kind of radio. `docs/radio.md` has the figures of each.
+/// A kind of radio. `docs/reference/radio.md` has the figures of each.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Preset {

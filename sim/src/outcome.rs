@@ -18,7 +18,7 @@ use std::path::Path;
 pub use crate::scenario::result_file::{FORMAT, LISTED};
 pub(crate) use crate::scenario::result_file::{read, write};
 
-/// The result of a run. `docs/results.md` describes its file.
+/// The result of a run. `docs/reference/outputs.md` describes its file.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]

@@ -50,7 +50,7 @@ fn a_new_link_is_mended_at_once_and_nearby() {
             recovery_near(&after(seed, network, &link), &[near, far])
         })
     });
-    // docs/claim.md has 1 for any two stations, and these links end at the busiest one.
+    // docs/reference/claim.md has 1 for any two stations, and these links end at the busiest one.
     assert!(median(recoveries) <= 2);
 }
 

@@ -1,4 +1,4 @@
-//! The figures of docs/claim.md, on the first few of its networks.
+//! The figures of docs/reference/claim.md, on the first few of its networks.
 //!
 //! Those are over 50 seeds, so each margin is what a sample this small needs.
 

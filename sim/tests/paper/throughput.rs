@@ -14,7 +14,7 @@ const REFERENCE: [(f64, [f64; 3]); 6] = [
     (10.0, [0.3500, 0.61, 0.83]),
 ];
 
-/// The two schedules in docs/paper.md, which has the same hundred seeds.
+/// The two schedules in docs/results/paper.md, which has the same hundred seeds.
 const DOCUMENTED: [[f64; 2]; 6] = [
     [0.414, 0.492],
     [0.506, 0.646],

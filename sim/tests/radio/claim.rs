@@ -31,7 +31,7 @@ fn vote_ends_once_it_is_still_with_most_stations_spoilt() {
     assert!((outcome.throughput - 0.367).abs() < 0.001);
 }
 
-/// The figures of docs/radio.md, on the first of its networks.
+/// The figures of docs/reference/radio.md, on the first of its networks.
 #[test]
 fn claim_ends_clear_at_density_five() {
     let outcomes: Vec<_> = (1..=6)

@@ -24,7 +24,7 @@ fn median_cycles(outcomes: &[Outcome]) -> f64 {
     f64::from(times[times.len() / 2 - 1] + times[times.len() / 2]) / 2.0
 }
 
-/// docs/protocol.md has twice the seeds.
+/// docs/reference/protocol.md has twice the seeds.
 #[test]
 fn a_hundred_networks_on_a_line_settle() {
     let medians: Vec<f64> =
@@ -32,7 +32,7 @@ fn a_hundred_networks_on_a_line_settle() {
     assert!((medians[0] - 14.0).abs() <= 10.0 && (medians[9] - 151.5).abs() <= 10.0, "{medians:?}");
 }
 
-/// The first figures are those of docs/protocol.md, which has twice the seeds. The reference is an
+/// The first figures are those of docs/reference/protocol.md, which has twice the seeds. The reference is an
 /// independent model with a global view.
 #[test]
 fn a_hundred_networks_on_a_square_settle_near_the_reference_figures() {

@@ -9,7 +9,7 @@ fn under_loss_a_schedule_forms_and_holds_for_a_thousand_cycles() {
         let network = format!("seed = {seed}\nlink.loss = {loss}\ntopology.poisson.density = 3");
         let settled = sim(&network);
         assert_settled_within_bounds(&settled);
-        // docs/loss-and-delay.md has about 170 cycles and 0.455 over ten networks, and this is one.
+        // docs/results/loss-and-delay.md has about 170 cycles and 0.455 over ten networks, and this is one.
         let (cycles, throughput) = (settled.converged_at.unwrap(), settled.throughput);
         assert!(cycles.abs_diff(170) <= 65, "{cycles}");
         assert!((throughput - 0.455).abs() < 0.02, "{throughput}");

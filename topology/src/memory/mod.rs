@@ -1,6 +1,6 @@
 //! Refuses a network that plainly cannot fit in memory.
 //!
-//! Each estimate is a lower bound, so that nothing that fits is refused. `docs/performance.md` has
+//! Each estimate is a lower bound, so that nothing that fits is refused. `docs/results/performance.md` has
 //! the measurements.
 
 mod limit;
