@@ -4,21 +4,21 @@
 //! processes the time and memory of parsing a command line.
 
 use crate::{Exit, logging};
-use rustix::process::{Pid, Signal, getppid, set_parent_process_death_signal};
+use rustix::process::{Signal, set_parent_process_death_signal};
 use serde::{Deserialize, Serialize};
 use slotmesh_node::Config;
 use slotmesh_node::programs::{self, CHILD_VARIABLE, Programs};
 use slotmesh_proto::Protocols;
 use slotmesh_proto::wire::{Key, RunId, Transport};
 use std::net::Ipv4Addr;
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, parent_id};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
 /// What a parent hands to a node that it starts.
 #[derive(Serialize, Deserialize)]
 pub struct ChildOptions {
-    parent: i32,
+    parent: u32,
     /// The parent's.
     pub logging: logging::Options,
     coordinator: String,
@@ -56,7 +56,7 @@ fn launcher_with(
         // For `ps` alone.
         command.args(["node", "--coordinator", &config.coordinator]);
         let options = ChildOptions {
-            parent: rustix::process::getpid().as_raw_pid(),
+            parent: std::process::id(),
             logging,
             coordinator: config.coordinator,
             key: config.key.map(|key| key.to_hex()),
@@ -76,6 +76,13 @@ fn launcher_with(
     })
 }
 
+/// Has the kernel kill this process when the thread that started it ends.
+pub fn die_with_parent(parent: u32) -> anyhow::Result<()> {
+    set_parent_process_death_signal(Some(Signal::KILL))?;
+    anyhow::ensure!(parent_id() == parent, "the parent process has ended");
+    Ok(())
+}
+
 impl ChildOptions {
     /// None in a process that the user started.
     pub fn inherited() -> Option<Self> {
@@ -84,8 +91,7 @@ impl ChildOptions {
 
     /// Is that node, until its run ends.
     pub fn run(self, protocols: &Protocols) -> anyhow::Result<Exit> {
-        set_parent_process_death_signal(Some(Signal::KILL))?;
-        anyhow::ensure!(getppid() == Pid::from_raw(self.parent), "the parent process has ended");
+        die_with_parent(self.parent)?;
         if let Some(stations) = self.check {
             programs::check(stations)?;
             return Ok(Exit::Success);

@@ -15,6 +15,7 @@
 
 mod addresses;
 mod allocator;
+mod caller;
 mod child;
 mod commands;
 mod context;
@@ -30,6 +31,8 @@ mod terminal;
 mod watch;
 
 pub use allocator::Allocator;
+#[doc(hidden)]
+pub use options::scenario_of;
 pub use slotmesh_proto::{self as proto, Protocols, policy};
 
 use clap::{CommandFactory, FromArgMatches, Parser};
@@ -83,11 +86,17 @@ pub fn main_with(
     if let Some(child) = child::ChildOptions::inherited() {
         return conclude(&child.logging.clone(), |_| child.run(protocols));
     }
+    let given: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    let (arguments, called) = match caller::arguments(&given) {
+        None => (given, false),
+        Some(Ok(arguments)) => (arguments, true),
+        Some(Err(error)) => return conclude(&logging::Options::default(), |_| Err(error)),
+    };
     let mut parser = Cli::command().mut_subcommands(|it| options::name_protocols(it, protocols));
     let matches = parser.try_get_matches_from_mut(arguments).unwrap_or_else(|error| error.exit());
     let Cli { command, logging } =
         Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.format(&mut parser).exit());
-    conclude(&logging, |logging| command.run(&context::Context { logging, protocols }))
+    conclude(&logging, |logging| command.run(&context::Context { logging, protocols, called }))
 }
 
 fn conclude(

@@ -1,10 +1,11 @@
 //! The options that override a scenario, in the groups that commands share.
 
-use clap::Args;
+use clap::{Args, Parser};
 use slotmesh_coordinator::error::InputError;
 use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::scenario::{Cycles, Period, Scenario};
 use slotmesh_proto::{Count, Probability, Protocols, Real};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 /// What decides the network.
@@ -140,6 +141,24 @@ impl RunOptions {
         topology.seconds_per_cycle = self.seconds_per_cycle.or(topology.seconds_per_cycle);
         Ok(())
     }
+}
+
+/// The scenario that `sim` makes of these `arguments`: its INPUT, and options of both groups.
+pub fn scenario_of(arguments: &[OsString], protocols: &Protocols) -> Result<Scenario, InputError> {
+    #[derive(Parser)]
+    #[command(no_binary_name = true, disable_help_flag = true)]
+    struct Given {
+        input: Option<PathBuf>,
+        #[command(flatten)]
+        network: NetworkOptions,
+        #[command(flatten)]
+        run: RunOptions,
+    }
+
+    let given = Given::try_parse_from(arguments).map_err(|it| InputError::new(it.to_string()))?;
+    let mut scenario = given.network.scenario(given.input.as_deref(), protocols)?;
+    given.run.apply(&mut scenario)?;
+    Ok(scenario)
 }
 
 /// Has the help of `--protocol` list the protocols of this program.

@@ -108,6 +108,11 @@ impl EmulatedStation {
         self.station.set_load(load);
     }
 
+    /// [`Station::hold`]. Call it between cycles.
+    pub fn hold(&mut self, holding: crate::Holding) {
+        self.station.hold(holding);
+    }
+
     /// Opens `cycle`. Gives the beacon to send, unless the protocol sends none.
     pub fn begin(&mut self, cycle: Cycle) -> Option<&Message> {
         self.cycle = cycle;

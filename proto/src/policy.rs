@@ -107,6 +107,9 @@ pub trait Policy: Clone + Debug + Send + Sync + 'static {
     /// Takes `state` as its first one, for a `place` or a `scramble` event.
     fn place(&mut self, _state: State) {}
 
+    /// Takes `holding` as its own, from a program that [chooses it](crate::Station::hold) between cycles.
+    fn hold(&mut self, _holding: Holding) {}
+
     /// Puts everything but the first state into an arbitrary condition, for a `scramble` event.
     fn scramble(&mut self, _settings: &Settings, _chance: &mut Stream) {}
 }
@@ -179,6 +182,7 @@ pub(crate) trait AnyPolicy: Debug + Send + Sync {
     fn decide(&mut self, view: &View<'_>, chance: &mut Stream);
     fn is_content(&self) -> bool;
     fn place(&mut self, state: State);
+    fn hold(&mut self, holding: Holding);
     fn scramble(&mut self, settings: &Settings, chance: &mut Stream);
 }
 
@@ -217,6 +221,10 @@ impl<P: Policy> AnyPolicy for P {
 
     fn place(&mut self, state: State) {
         Policy::place(self, state);
+    }
+
+    fn hold(&mut self, holding: Holding) {
+        Policy::hold(self, holding);
     }
 
     fn scramble(&mut self, settings: &Settings, chance: &mut Stream) {

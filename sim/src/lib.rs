@@ -24,6 +24,7 @@ mod inspect;
 pub mod judge;
 pub mod memory;
 pub mod outcome;
+mod outcome_graph;
 pub mod packets;
 pub mod plan;
 pub mod radio;

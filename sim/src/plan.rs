@@ -27,12 +27,17 @@ pub struct Plan {
     pub(crate) format: Option<Format>,
     notes: Vec<String>,
     warnings: Vec<String>,
-    most_stations: usize,
+    names: Arc<Vec<Name>>,
 }
 
 impl Plan {
     /// Reads or generates the network, and tries every event on it.
-    pub fn new(mut scenario: Scenario) -> Result<Self, InputError> {
+    pub fn new(scenario: Scenario) -> Result<Self, InputError> {
+        Self::on_network_of(scenario.seed, scenario)
+    }
+
+    /// The same, where a generated network is that of `seed`. The scenario's decides all else.
+    pub fn on_network_of(seed: u64, mut scenario: Scenario) -> Result<Self, InputError> {
         scenario.check_ids()?;
         let mut notes = Vec::new();
         let factory = scenario.prepare_protocol(&mut notes)?;
@@ -42,7 +47,7 @@ impl Plan {
             None => scenario.locate(&["topology"], error),
         };
         let budget = scenario.radio.as_ref().map(|it| Budget::new(&scenario, it)).transpose()?;
-        let built = scenario.topology.build(scenario.seed, budget.and_then(|it| it.range));
+        let built = scenario.topology.build(seed, budget.and_then(|it| it.range));
         let (mut topology, input) = built.map_err(|error| scenario.locate(&["topology"], error))?;
         let radio = scenario.radio.as_ref().zip(budget);
         let radio =
@@ -106,16 +111,7 @@ impl Plan {
         }
         let events = events.into_iter().map(|(_, event)| event.clone()).collect();
         let warnings = memory.map(|wanted| world.short_memory(wanted)).into_iter().collect();
-        Ok(Self {
-            scenario,
-            world,
-            events,
-            input,
-            format,
-            notes,
-            warnings,
-            most_stations: names.len(),
-        })
+        Ok(Self { scenario, world, events, input, format, notes, warnings, names })
     }
 
     /// What it was made from, with the protocol's options filled in.
@@ -171,7 +167,12 @@ impl Plan {
 
     /// All the stations that the scenario ever names. That many nodes are enough for it.
     pub fn most_stations(&self) -> usize {
-        self.most_stations
+        self.names.len()
+    }
+
+    /// Their ids, by number.
+    pub fn names(&self) -> &[Name] {
+        &self.names
     }
 }
 

@@ -8,7 +8,7 @@ use crate::{Exit, signals, summary};
 use slotmesh_coordinator::engine::{Engine, Sim};
 use slotmesh_coordinator::error::InputError;
 use slotmesh_coordinator::memory::{self, Workload};
-use slotmesh_coordinator::output::Folder;
+use slotmesh_coordinator::output::{CycleLog, Folder};
 use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::scenario::Cycles;
 use slotmesh_coordinator::session::{self, Controls, Observer};
@@ -113,9 +113,11 @@ impl SessionArgs {
         progress.first_cycle(plan.graph(), decided);
         let mut engine = engine(Start { plan: &plan, controls: &mut controls, capture })?;
 
+        let mut log = context.called.then(CycleLog::default);
         let finished = {
             let mut observers: Vec<&mut dyn Observer> = vec![&mut progress];
             observers.extend(folder.as_mut().map(|folder| folder as &mut dyn Observer));
+            observers.extend(log.as_mut().map(|log| log as &mut dyn Observer));
             observers.extend(watchers.observers());
             session::run(plan, &mut engine, controls, &mut observers)?
         };
@@ -125,6 +127,7 @@ impl SessionArgs {
         drop(progress);
 
         let out = &mut crate::terminal::stdout();
+        log.map_or(Ok(()), |log| log.write_csv(out))?;
         if self.json {
             finished.outcome.write_json(out)?;
         } else {

@@ -138,6 +138,11 @@ impl Station {
         self.policy.place(state);
     }
 
+    /// Has it send in `holding` from its next beacon on, if its protocol lets another choose.
+    pub fn hold(&mut self, holding: Holding) {
+        self.policy.hold(holding);
+    }
+
     /// Forgets all it heard and takes an arbitrary state, as after a fault.
     pub fn scramble(&mut self) {
         self.memory = Memory::new();
@@ -239,7 +244,8 @@ impl Station {
         self.memory.peers()
     }
 
-    pub(crate) fn view(&self) -> View<'_> {
+    /// All that its protocol may know just now.
+    pub fn view(&self) -> View<'_> {
         View {
             id: self.id,
             cycle: self.cycle,

@@ -2,6 +2,7 @@
 
 mod capture;
 mod cell;
+mod cycle_log;
 pub mod export;
 mod folder;
 pub(crate) mod manifest;
@@ -13,7 +14,9 @@ mod table;
 mod trace;
 mod unlisted;
 
+pub use crate::picture::standalone::map_svg;
 pub use capture::Capture;
 pub use cell::text_cell;
+pub use cycle_log::CycleLog;
 pub use folder::Folder;
 pub(crate) use staging::Staging;

@@ -19,6 +19,7 @@ mod page_data;
 mod palette;
 mod receptions;
 mod snapshot;
+pub(crate) mod standalone;
 mod station;
 mod timeline;
 

@@ -5,10 +5,12 @@ use super::{History, excerpt};
 use slotmesh_proto::{Holding, Protocol};
 use slotmesh_sim::graph::Graph;
 use slotmesh_sim::judge::{Collision, Judge};
+use slotmesh_sim::outcome::Outcome;
 use slotmesh_sim::packets::{DataOutcome, FlowOutcome, StationData};
 use slotmesh_sim::radio::{Budget, Medium};
 use slotmesh_sim::session::{RunState, Status};
 use slotmesh_sim::throughput::Throughput;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 /// The most collisions that are kept for each drawn station, and that are looked at in all.
@@ -65,9 +67,7 @@ impl Snapshot {
         let (judge, graph) = (run_state.judge(), run_state.judge().graph());
         let around = around
             .filter(|&station| graph.is_present(station))
-            .or_else(|| graph.stations().find(|&station| judge.collides(station)))
-            .or_else(|| graph.stations().find(|&station| !is_isolated(graph, station)))
-            .or_else(|| graph.stations().next());
+            .or_else(|| centre(graph, |station| judge.collides(station)));
         let drawn = around.map_or_else(Vec::new, |around| excerpt::choose(graph, around));
         let member = |&station: &u32| DrawnStation {
             station,
@@ -98,6 +98,58 @@ impl Snapshot {
         }
     }
 
+    /// What a result has of its last cycle, which is enough for the map and its caption.
+    pub fn of_result(outcome: &Outcome) -> Self {
+        let (graph, stations) = (Arc::new(outcome.graph()), &outcome.stations);
+        let collides = |station: u32| {
+            stations[station as usize].half_duplex || stations[station as usize].hidden_terminal
+        };
+        let around = centre(&graph, collides);
+        let drawn = around.map_or_else(Vec::new, |around| excerpt::choose(&graph, around));
+        let member = |&station: &u32| DrawnStation {
+            station,
+            holding: stations[station as usize].slots.clone(),
+            collides: collides(station),
+            unknown: stations[station as usize].unknown,
+            isolated: is_isolated(&graph, station),
+            received: stations[station as usize].received,
+            data: None,
+        };
+        let numbers: HashMap<_, _> = drawn.iter().map(|&at| (graph.name(at), at)).collect();
+        let collisions = outcome.collisions.iter().filter_map(|it| {
+            // Under a physical radio a spoiler may have no link to the receiver.
+            let spoiler = if outcome.radio.is_some() { &it.sender } else { &it.spoiler };
+            let [sender, spoiler, receiver] =
+                [&it.sender, spoiler, &it.receiver].map(|id| numbers.get(id).copied());
+            Some(Collision {
+                sender: sender?,
+                spoiler: spoiler?,
+                receiver: receiver?,
+                cause: it.cause,
+            })
+        });
+        let mut status = Status::default();
+        (status.stations, status.links) = (graph.station_count(), graph.link_count());
+        status.unknown = outcome.unknown;
+        Self {
+            status,
+            protocol: outcome.protocol,
+            seed: outcome.seed,
+            input: String::new(),
+            throughput: Throughput::of(outcome),
+            data: None,
+            flows: Vec::new(),
+            judge: None,
+            range: None,
+            around: around.filter(|_| drawn.len() < stations.len()),
+            members: drawn.iter().map(member).collect(),
+            collisions: collisions.collect(),
+            occupancy: Vec::new(),
+            history: History::default(),
+            graph,
+        }
+    }
+
     pub fn around(&self) -> Option<u32> {
         self.around
     }
@@ -111,6 +163,13 @@ impl Snapshot {
     pub(super) fn place(&self, station: u32) -> Option<usize> {
         self.members.binary_search_by_key(&station, |member| member.station).ok()
     }
+}
+
+/// The station that is most worth a look.
+fn centre(graph: &Graph, collides: impl Fn(u32) -> bool) -> Option<u32> {
+    (graph.stations().find(|&station| collides(station)))
+        .or_else(|| graph.stations().find(|&station| !is_isolated(graph, station)))
+        .or_else(|| graph.stations().next())
 }
 
 pub(super) fn is_isolated(graph: &Graph, station: u32) -> bool {

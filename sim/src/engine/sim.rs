@@ -38,6 +38,15 @@ impl Sim {
         Self { decided: Some(decided), ..self }
     }
 
+    /// Brings the stations up to date for the cycle that `call` asks for, and gives them by number.
+    /// What is left to do is that cycle with nobody `touched`.
+    pub fn prepare(&mut self, call: CycleRequest<'_>) -> &mut [Option<EmulatedStation>] {
+        if !call.touched.is_empty() {
+            self.assign(call);
+        }
+        &mut self.stations
+    }
+
     fn assign(&mut self, call: CycleRequest<'_>) {
         let count = call.world.graph().names().len();
         self.stations.extend(parallel::map(count - self.stations.len(), |_| None));
@@ -101,9 +110,7 @@ impl Engine for Sim {
         call: CycleRequest<'_>,
         reports: &mut [Option<Report>],
     ) -> Result<CycleOutcome, Error> {
-        if !call.touched.is_empty() {
-            self.assign(call);
-        }
+        self.prepare(call);
         speak(&mut self.stations, &mut self.beacons, |emulated| emulated.begin(call.cycle));
         speak(&mut self.stations, &mut self.digests, |emulated| {
             emulated.hear_all(|from| self.beacons[from.index()].as_ref());
