@@ -11,6 +11,7 @@ use std::process::Command;
 /// A crate may import only those that follow it in one of these.
 const CHAINS: [&[&str]; 2] = [
     &[
+        "slotmesh-python",
         "slotmesh",
         "slotmesh-coordinator",
         "slotmesh-report",

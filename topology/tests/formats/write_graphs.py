@@ -1,4 +1,5 @@
 """Writes graphs with each of NetworkX's writers into a folder, and prints what they hold."""
+
 import json
 import sys
 
@@ -16,7 +17,8 @@ SHAPES = {
     "lonely": nx.disjoint_union(nx.complete_graph(3), nx.empty_graph(2)),
     "empty": nx.empty_graph(3),
 }
-TOWNS = "New York,San Jose,Bad Tölz,Rome,San Luis Obispo,Los Angeles,Oslo,St Ives,Le Mans,Ulm,La Paz,Den Haag"
+TOWNS = "New York,San Jose,Bad Tölz,Rome,San Luis Obispo,Los Angeles,Oslo,St Ives,Le Mans,Ulm,"
+TOWNS += "La Paz,Den Haag"
 IDS = {
     "numbers": lambda n: n,
     "tuples": lambda n: (n // 3, n % 3),
@@ -56,5 +58,13 @@ for shape, base in SHAPES.items():
                 # An edge list has no place for a node without edges.
                 nodes = [n for n in graph if graph.degree(n) or "edgelist" not in writer]
                 links = [[str(a), str(b)] for a, b in graph.edges]
-                files.append(dict(path=path, writer=writer, ids=ids, nodes=list(map(str, nodes)), links=links))
+                files.append(
+                    {
+                        "path": path,
+                        "writer": writer,
+                        "ids": ids,
+                        "nodes": list(map(str, nodes)),
+                        "links": links,
+                    }
+                )
 json.dump(files, sys.stdout)
