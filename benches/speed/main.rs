@@ -1,19 +1,22 @@
 //! Measures each ratio of `docs/results/performance.md` within one run of this program.
 //!
-//! `cargo bench --bench speed` takes all measures, and `-- NAME...` only those named.
+//! `cargo bench --bench speed` takes all measures, and `-- NAME...` only those named. Those that
+//! release 0.1.0 can do are taken of it too, which is built for that.
 
 mod baseline;
+mod build;
 mod processes;
 mod product;
 mod programs;
 mod simulation;
 mod traffic;
 
-const MEASURES: [(&str, fn()); 10] = [
+const MEASURES: [(&str, fn()); 11] = [
     ("cycle", processes::cycle),
     ("scale", processes::scale),
     ("start", processes::start),
     ("soak", processes::soak),
+    ("claim", simulation::claim),
     ("million", simulation::million),
     ("radio", simulation::radio),
     ("packets", simulation::packets),

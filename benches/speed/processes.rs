@@ -1,46 +1,48 @@
 //! The measures of `run`.
 
 use crate::baseline::Baseline;
-use crate::product::{Paused, command, grid, kib};
+use crate::build::Build;
+use crate::product::{Paused, grid, kib};
 use crate::{median, time};
 use std::fmt::Write;
 use std::process::Stdio;
 
-/// Seconds for each cycle of `run` and of the baseline. They take turns, so that both meet the same
-/// moods of the machine.
-fn side_by_side(side: u32, rounds: u32, cycles: u32) -> (f64, f64) {
-    let (run, baseline) = (Paused::start(&grid(side)), Baseline::start(side, false));
-    let (ours, bare): (Vec<f64>, Vec<f64>) =
-        (0..rounds).map(|_| (run.cycles(cycles), baseline.cycles(cycles))).unzip();
-    let mean = |times: Vec<f64>| times.iter().sum::<f64>() / f64::from(rounds);
-    (mean(ours), mean(bare))
+/// Seconds for each cycle of `run` in both builds, and of the baseline. They take turns, so that all
+/// meet the same moods of the machine.
+fn side_by_side(side: u32, rounds: u32, cycles: u32) -> [f64; 3] {
+    let [current, earlier] = Build::BOTH.map(|build| Paused::start(build, &grid(side)));
+    let baseline = Baseline::start(side, false);
+    let round = |_| [current.cycles(cycles), earlier.cycles(cycles), baseline.cycles(cycles)];
+    let times: Vec<_> = (0..rounds).map(round).collect();
+    [0, 1, 2].map(|at| times.iter().map(|it| it[at]).sum::<f64>() / f64::from(rounds))
 }
 
 /// The first 300 cycles are the dearest for `sim`: the schedule forms in about half of them.
 pub fn cycle() {
-    let (run, baseline) = side_by_side(32, 10, 30);
-    println!(
-        "  run {:.1} ms, baseline {:.1} ms: ratio {:.2}",
-        1e3 * run,
-        1e3 * baseline,
-        run / baseline
-    );
-    for cycles in [300, 2_000] {
-        let whole = || {
-            time(|| drop(command(&format!("sim {} --cycles {cycles}", grid(32))).output().unwrap()))
-        };
-        let sim = median((0..5).map(|_| whole()).collect()) / f64::from(cycles);
+    let [runs @ .., baseline] = side_by_side(32, 20, 15).map(|seconds| 1e3 * seconds);
+    for (build, run) in Build::BOTH.into_iter().zip(runs) {
         println!(
-            "  sim over {cycles} cycles, start included, {:.2} ms: 1/{:.0} of run",
-            1e3 * sim,
-            run / sim
+            "  {build}: run {run:.1} ms, baseline {baseline:.1} ms: ratio {:.2}",
+            run / baseline
         );
+        for cycles in [300, 2_000] {
+            let mut sim = build.command(&format!("sim {} --cycles {cycles}", grid(32)));
+            let whole = (0..3).map(|_| time(|| drop(sim.output().unwrap())));
+            let sim = 1e3 * median(whole.collect()) / f64::from(cycles);
+            let share = run / sim;
+            println!(
+                "    sim over {cycles} cycles, start included, {sim:.2} ms: 1/{share:.0} of run"
+            );
+        }
     }
 }
 
 /// All report to one corner, once the schedule has formed.
 pub fn data() {
-    let run = Paused::start(&format!("{} --set flows=[{{to=0,rate=0.1,start=300}}]", grid(32)));
+    let run = Paused::start(
+        Build::Current,
+        &format!("{} --set flows=[{{to=0,rate=0.1,start=300}}]", grid(32)),
+    );
     run.cycles(310);
     let baseline = Baseline::start(32, true);
     let times: Vec<_> = (0..8).map(|_| [run.cycles(15), baseline.cycles(15)]).collect();
@@ -50,11 +52,10 @@ pub fn data() {
 
 pub fn scale() {
     let each = |side: u32, cycles| {
-        let (run, baseline) = side_by_side(side, 5, cycles);
-        [run, baseline].map(|time| 1e6 * time / f64::from(side * side))
+        side_by_side(side, 5, cycles).map(|time| 1e6 * time / f64::from(side * side))
     };
     let (few, many) = (each(10, 200), each(70, 10));
-    for (at, name) in ["run", "baseline"].into_iter().enumerate() {
+    for (at, name) in ["current", "earlier", "baseline"].into_iter().enumerate() {
         let (few, many) = (few[at], many[at]);
         println!(
             "  {name}: {few:.1} µs a station at 100, {many:.1} µs at 4,900: ratio {:.2}",
@@ -64,8 +65,12 @@ pub fn scale() {
 }
 
 pub fn start() {
+    Build::BOTH.into_iter().for_each(start_of);
+}
+
+fn start_of(build: Build) {
     let spawn_all = || {
-        let mut command = command("--version");
+        let mut command = build.command("--version");
         let children: Vec<_> =
             (0..1_024).map(|_| command.stdout(Stdio::null()).spawn().unwrap()).collect();
         children.into_iter().for_each(|mut child| assert!(child.wait().unwrap().success()));
@@ -74,19 +79,19 @@ pub fn start() {
     for _ in 0..3 {
         spawns.push(time(spawn_all));
         let mut run = None;
-        starts.push(time(|| run = Some(Paused::start(&grid(32)))));
+        starts.push(time(|| run = Some(Paused::start(build, &grid(32)))));
         let run = run.unwrap();
         run.cycles(30);
         memory = run.station_memory("Pss:");
     }
     let (start, spawn) = (median(starts), median(spawns));
     println!(
-        "  up to cycle 1 {start:.2} s, spawning alone {spawn:.2} s: ratio {:.2}",
+        "  {build}: up to cycle 1 {start:.2} s, spawning alone {spawn:.2} s: ratio {:.2}",
         start / spawn
     );
     let most = memory.iter().copied().fold(0.0, f64::max);
     println!(
-        "  PSS of {} stations: median {:.0} KiB, most {most:.0} KiB",
+        "    PSS of {} stations: median {:.0} KiB, most {most:.0} KiB",
         memory.len(),
         median(memory)
     );
@@ -106,11 +111,10 @@ pub fn soak() {
     let (file, out) = (folder.path().join("soak.toml"), folder.path().join("out"));
     std::fs::write(&file, scenario).unwrap();
     for protocol in ["vote", "claim"] {
-        let run = Paused::start(&format!(
-            "{} --protocol {protocol} --out {}",
-            file.display(),
-            out.display()
-        ));
+        let run = Paused::start(
+            Build::Current,
+            &format!("{} --protocol {protocol} --out {}", file.display(), out.display()),
+        );
         let samples: Vec<(f64, f64)> = (0..5)
             .map(|_| {
                 run.cycles(20_000);

@@ -1,15 +1,10 @@
 //! The release binary, started and stepped as a user would.
 
+use crate::build::Build;
 use std::collections::HashMap;
 use std::fs;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
-
-pub fn command(line: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_slotmesh"));
-    command.args(line.split_whitespace());
-    command
-}
 
 /// The options for a grid of `side` by `side` with range 2.
 pub fn grid(side: u32) -> String {
@@ -33,18 +28,18 @@ pub fn descendants(root: u32) -> Vec<u32> {
 }
 
 /// A `run` that has done cycle 1 and waits.
-pub struct Paused(Child);
+pub struct Paused(Child, Build);
 
 impl Paused {
-    pub fn start(options: &str) -> Self {
-        Self::start_with(options, &[])
+    pub fn start(build: Build, options: &str) -> Self {
+        Self::start_with(build, options, &[])
     }
 
     /// `more` are not split at spaces.
-    pub fn start_with(options: &str, more: &[&str]) -> Self {
-        let mut run = command(&format!("run --paused {options}"));
+    pub fn start_with(build: Build, options: &str, more: &[&str]) -> Self {
+        let mut run = build.command(&format!("run --paused {options}"));
         let child = run.args(more).stdout(Stdio::null()).spawn();
-        let (run, begun) = (Self(child.unwrap()), Instant::now());
+        let (run, begun) = (Self(child.unwrap(), build), Instant::now());
         // Once the run is registered, the answer comes at the end of cycle 1.
         while !run.ctl("status") {
             assert!(begun.elapsed() < Duration::from_secs(300), "the run did not start");
@@ -58,7 +53,12 @@ impl Paused {
     }
 
     pub fn ctl(&self, action: &str) -> bool {
-        command(&format!("ctl --pid {} {action}", self.pid())).output().unwrap().status.success()
+        self.1
+            .command(&format!("ctl --pid {} {action}", self.pid()))
+            .output()
+            .unwrap()
+            .status
+            .success()
     }
 
     /// Seconds for each cycle.

@@ -1,7 +1,8 @@
 //! The measures of real programs: round trip and goodput on a fixed schedule, and many broadcasters.
 
+use crate::build::Build;
 use crate::median;
-use crate::product::{Paused, command, descendants, kib};
+use crate::product::{Paused, descendants, kib};
 use crate::traffic::{FULL, PINGS, RATE, SECONDS, SMALL, VARIABLE, now, sleep_until};
 use std::fs;
 use std::path::Path;
@@ -23,14 +24,14 @@ pub fn measure() {
 }
 
 fn start(options: &str, more: &[&str]) -> Paused {
-    let run = Paused::start_with(options, more);
+    let run = Paused::start_with(Build::Current, options, more);
     assert!(run.ctl("resume"));
     run
 }
 
 /// A program of `traffic` on a station.
 fn exec(run: &Paused, station: u32, role: &str) -> Child {
-    let mut exec = command(&format!("exec --pid {} {station} --", run.pid()));
+    let mut exec = Build::Current.command(&format!("exec --pid {} {station} --", run.pid()));
     exec.arg(std::env::current_exe().unwrap()).env(VARIABLE, role);
     exec.stdout(Stdio::piped()).spawn().unwrap()
 }

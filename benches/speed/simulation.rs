@@ -1,6 +1,7 @@
 //! The measures of `sim` and `sweep`.
 
-use crate::product::{command, kib};
+use crate::build::Build;
+use crate::product::kib;
 use crate::{median, time};
 use std::process::Stdio;
 use std::time::Duration;
@@ -12,10 +13,10 @@ struct Simulated {
 }
 
 /// About `stations` of density 3, to the end. Further options may follow `protocol`.
-fn simulate(stations: u32, protocol: &str, threads: Option<u32>) -> Simulated {
+fn simulate(build: Build, stations: u32, protocol: &str, threads: Option<u32>) -> Simulated {
     let side = (f64::from(stations) / 3.0).sqrt();
     let mut command =
-        command(&format!("sim --protocol {protocol} --set topology.poisson.side={side}"));
+        build.command(&format!("sim --protocol {protocol} --set topology.poisson.side={side}"));
     command.envs(threads.map(|threads| ("RAYON_NUM_THREADS", threads.to_string())));
     let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
     let mut peak_kib = 0.0;
@@ -45,14 +46,36 @@ impl Simulated {
     }
 }
 
+/// To the end, on all cores.
+pub fn claim() {
+    let rounds = [(); 3].map(|()| Build::BOTH.map(|build| simulate(build, 100_000, "claim", None)));
+    let both = |of: fn(&Simulated) -> f64| {
+        [0, 1].map(|at| median(rounds.iter().map(|round| of(&round[at])).collect()))
+    };
+    let cycles = both(|it| it.figure("cycles"));
+    let figures = [("s", both(|it| it.seconds)), ("MiB", both(|it| it.peak_kib / 1_024.0))];
+    for (unit, [current, earlier]) in [("cycles", cycles)].into_iter().chain(figures) {
+        println!("  {current:.1} {unit}, earlier {earlier:.1}: ratio {:.2}", current / earlier);
+    }
+}
+
 pub fn million() {
-    let few = median((0..5).map(|_| simulate(10_000, "claim", None).micros_each()).collect());
-    let large = simulate(1_000_000, "claim", None);
+    Build::BOTH.into_iter().for_each(million_of);
+}
+
+fn million_of(build: Build) {
+    let few =
+        median((0..5).map(|_| simulate(build, 10_000, "claim", None).micros_each()).collect());
+    let large = simulate(build, 1_000_000, "claim", None);
     let (stations, cycles, many) =
         (large.figure("network"), large.figure("cycles"), large.micros_each());
     let gib = large.peak_kib / f64::from(1 << 20);
-    println!("  {stations} stations, {cycles} cycles, {:.0} s, peak {gib:.2} GiB", large.seconds);
-    println!("  {many:.2} µs a station and cycle, {few:.2} µs at 10,000: ratio {:.2}", many / few);
+    let seconds = large.seconds;
+    println!("  {build}: {stations} stations, {cycles} cycles, {seconds:.0} s, peak {gib:.2} GiB");
+    println!(
+        "    {many:.2} µs a station and cycle, {few:.2} µs at 10,000: ratio {:.2}",
+        many / few
+    );
 }
 
 /// Whole runs, so the time to work out the gains counts too.
@@ -60,7 +83,8 @@ pub fn radio() {
     for protocol in ["vote", "claim"] {
         let [ideal, physical] = ["", "--radio 802.15.4"].map(|radio| {
             let options = format!("{protocol} {radio}");
-            median((0..3).map(|_| simulate(5_000, &options, None).millis_each_cycle()).collect())
+            let run = |_| simulate(Build::Current, 5_000, &options, None).millis_each_cycle();
+            median((0..3).map(run).collect())
         });
         println!(
             "  5,000 stations with {protocol}: {physical:.1} ms a cycle, and {ideal:.1} ms without a radio: ratio {:.1}",
@@ -73,7 +97,7 @@ pub fn radio() {
 pub fn packets() {
     let folder = tempfile::tempdir().unwrap();
     let run = |options: &str| {
-        let mut sim = command(&format!("sim --json {options}"));
+        let mut sim = Build::Current.command(&format!("sim --json {options}"));
         let (sim, mut json) = (sim.current_dir(&folder).env("RAYON_NUM_THREADS", "1"), Vec::new());
         (
             time(|| json = sim.output().unwrap().stdout),
@@ -104,30 +128,31 @@ pub fn packets() {
     }
 }
 
-/// The median time on one core over that on two. `work` must give the same result on both.
+/// The time on one core over that on two. `work` must give the same result on both.
 fn gain(name: &str, work: impl Fn(u32) -> (f64, String)) {
-    let round = |_| {
-        let (one, two) = (work(1), work(2));
-        assert_eq!(one.1, two.1);
-        (one.0, two.0)
-    };
-    let (one, two): (Vec<f64>, Vec<f64>) = (0..3).map(round).unzip();
-    let (one, two) = (median(one), median(two));
+    let ((one, result), (two, again)) = (work(1), work(2));
+    assert_eq!(result, again);
     println!("  {name}: {one:.1} s on one core, {two:.1} s on two: ratio {:.2}", one / two);
 }
 
 pub fn cores() {
+    Build::BOTH.into_iter().for_each(cores_of);
+}
+
+fn cores_of(build: Build) {
     for (stations, protocol) in [(100_000, "claim"), (30_000, "vote")] {
-        gain(&format!("sim of {stations} with {protocol}"), |threads| {
-            let Simulated { seconds, summary, .. } = simulate(stations, protocol, Some(threads));
+        gain(&format!("{build}: sim of {stations} with {protocol}"), |threads| {
+            let Simulated { seconds, summary, .. } =
+                simulate(build, stations, protocol, Some(threads));
             (seconds, summary)
         });
     }
-    gain("sweep of 120 runs", |threads| {
+    gain(&format!("{build}: sweep of 120 runs"), |threads| {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("base.toml"), "topology.poisson.side = 10").unwrap();
         let grid = "--vary topology.poisson.density=2,3,4,5 --seeds 30";
-        let mut sweep = command(&format!("sweep base.toml {grid} --jobs {threads} --out out"));
+        let mut sweep =
+            build.command(&format!("sweep base.toml {grid} --jobs {threads} --out out"));
         let seconds =
             time(|| assert!(sweep.current_dir(&folder).output().unwrap().status.success()));
         (seconds, std::fs::read_to_string(folder.path().join("out/runs.csv")).unwrap())
