@@ -9,7 +9,6 @@ use rustix::net::sockopt::set_socket_recv_buffer_size;
 use rustix::net::{RecvFlags, SendFlags, recv, send};
 use std::mem::MaybeUninit;
 use std::os::fd::OwnedFd;
-use std::sync::Arc;
 use std::task::Context;
 use std::time::Instant;
 
@@ -21,7 +20,7 @@ const BATCH: usize = 64;
 pub struct Device {
     namespace: Namespace,
     /// None while the node has no station.
-    packets: Option<(Arc<OwnedFd>, Readiness<OwnedFd>)>,
+    packets: Option<Readiness<OwnedFd>>,
     readable: bool,
 }
 
@@ -33,16 +32,15 @@ impl Device {
     pub fn carry_out(&mut self, output: DeviceOutput<'_>) -> Result<(), Error> {
         match output {
             DeviceOutput::Open { station, name, routes } => {
-                let socket = Arc::new(self.namespace.open(station, &name, routes)?);
+                let socket = self.namespace.open(station, &name, routes)?;
                 set_socket_recv_buffer_size(&socket, BUFFER_BYTES).ok();
-                let readiness = Readiness::new(socket.clone());
-                self.packets = Some((socket, readiness.map_err(Error::io("watch the device"))?));
+                self.packets = Some(Readiness::new(socket).map_err(Error::io("watch the device"))?);
             }
             DeviceOutput::Hosts(hosts) => self.namespace.set_hosts(&hosts)?,
             DeviceOutput::StartPrograms { run } => self.namespace.start_programs(run),
             // A program may have taken the device down.
             DeviceOutput::Deliver(frame) => {
-                self.packets.iter().for_each(|(it, _)| _ = send(it, frame, SendFlags::DONTWAIT));
+                self.packets.iter().for_each(|it| _ = send(it.owner(), frame, SendFlags::DONTWAIT));
             }
             DeviceOutput::Close => {
                 self.namespace.close()?;
@@ -54,7 +52,7 @@ impl Device {
 
     /// Whether a program has sent a frame. Wakes the task if not.
     pub fn poll_readable(&mut self, context: &mut Context<'_>) -> bool {
-        self.readable |= self.packets.as_ref().is_some_and(|(_, it)| it.take_ready(context));
+        self.readable |= self.packets.as_ref().is_some_and(|it| it.take_ready(context));
         self.readable
     }
 
@@ -66,7 +64,7 @@ impl Device {
             read.map(|((frame, _), _)| node.handle_device_frame(now, frame)).is_ok()
         };
         let socket = self.packets.as_ref().filter(|_| self.readable);
-        self.readable = socket.is_some_and(|(socket, _)| (0..BATCH).all(|_| read_one(socket)));
+        self.readable = socket.is_some_and(|it| (0..BATCH).all(|_| read_one(it.owner())));
         self.readable
     }
 }

@@ -26,7 +26,13 @@ impl GroupSockets {
         let ttl = ttl.unwrap_or(u8::from(!interface.is_loopback()));
         let sender = Socket::sender(own, interface, ttl);
         let sender = sender.map_err(Error::io(format!("multicast from {interface}")))?;
-        Ok(Self { interface, sender, ticks: member(ticks, interface, true)?, peers: Vec::new() })
+        let ticks = member(ticks, interface, Socket::with_large_buffer)?;
+        Ok(Self { interface, sender, ticks, peers: Vec::new() })
+    }
+
+    /// From now on a tick wakes the task.
+    pub fn watching_ticks(self) -> Result<Self, Error> {
+        Ok(Self { ticks: self.ticks.watched().map_err(Error::io("watch a socket"))?, ..self })
     }
 
     pub fn join(
@@ -36,7 +42,9 @@ impl GroupSockets {
         watched: bool,
     ) -> Result<(), Error> {
         if let Err(at) = self.find(peer) {
-            self.peers.insert(at, (peer, member(group, self.interface, watched)?));
+            let prepare =
+                |it: Socket| if watched { it.with_large_buffer()?.watched() } else { Ok(it) };
+            self.peers.insert(at, (peer, member(group, self.interface, prepare)?));
         }
         Ok(())
     }
@@ -56,9 +64,12 @@ impl GroupSockets {
     }
 }
 
-fn member(group: SocketAddrV4, interface: Ipv4Addr, watched: bool) -> Result<Socket, Error> {
-    let joined = Socket::member(group, interface)
-        .and_then(|socket| if watched { socket.watched() } else { Ok(socket) });
+fn member(
+    group: SocketAddrV4,
+    interface: Ipv4Addr,
+    prepare: impl FnOnce(Socket) -> io::Result<Socket>,
+) -> Result<Socket, Error> {
+    let joined = Socket::member(group, interface).and_then(prepare);
     joined.map_err(|source| match source.kind() {
         io::ErrorKind::AddrInUse => Error::GroupPort { port: group.port(), source },
         _ => Error::io(format!("join group {group} on {interface}"))(source),

@@ -4,17 +4,19 @@
 use super::readiness::Readiness;
 use crate::machine::Awaited;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::net::{RecvFlags, recv};
+use rustix::net::{RecvFlags, SendFlags, recv, send, sendto};
 use socket2::{Domain, Type};
 use std::io;
 use std::mem::MaybeUninit;
-use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4, UdpSocket};
-use std::sync::Arc;
+use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
+use std::os::fd::OwnedFd;
 use std::task::Context;
 use std::time::Duration;
 
-/// One byte more than any datagram of ours, so that a longer one is seen to be too long.
-pub type Buffer = [MaybeUninit<u8>; slotmesh_proto::wire::MAX_DATAGRAM + 1];
+/// For a datagram: one byte more than any of ours, so that a longer one is seen to be too long.
+pub const ROOM: usize = slotmesh_proto::wire::MAX_DATAGRAM + 1;
+
+pub type Buffer = [MaybeUninit<u8>; ROOM];
 
 pub fn buffer() -> Buffer {
     [MaybeUninit::uninit(); _]
@@ -29,9 +31,9 @@ const SEND_TIMEOUT: Duration = Duration::from_millis(10);
 pub const BUFFER_BYTES: usize = 4 << 20;
 
 #[derive(Debug)]
-pub struct Socket {
-    udp: Arc<UdpSocket>,
-    readiness: Option<Readiness<UdpSocket>>,
+pub enum Socket {
+    Plain(OwnedFd),
+    Watched(Readiness<OwnedFd>),
 }
 
 impl Socket {
@@ -72,7 +74,10 @@ impl Socket {
 
     /// A datagram that cannot be sent is lost, like any other.
     pub fn send(&self, datagram: &[u8], to: Option<SocketAddrV4>) {
-        let sent = to.map_or_else(|| self.udp.send(datagram), |to| self.udp.send_to(datagram, to));
+        let sent = match to {
+            Some(to) => sendto(self.udp(), datagram, SendFlags::empty(), &to),
+            None => send(self.udp(), datagram, SendFlags::empty()),
+        };
         if let Err(error) = sent {
             tracing::debug!("a datagram was not sent: {error}");
         }
@@ -80,41 +85,59 @@ impl Socket {
 
     /// The next datagram, if one is waiting.
     pub fn receive<'a>(&self, buffer: &'a mut Buffer) -> Option<&'a [u8]> {
-        self.read(buffer, RecvFlags::DONTWAIT)
-    }
-
-    /// The next datagram of a group, if it comes within the read timeout. The wait takes no system call of
-    /// its own, but all other sockets go unheard meanwhile.
-    pub fn receive_blocking<'a>(&self, buffer: &'a mut Buffer) -> Option<&'a [u8]> {
-        self.read(buffer, RecvFlags::empty())
-    }
-
-    fn read<'a>(&self, buffer: &'a mut Buffer, flags: RecvFlags) -> Option<&'a [u8]> {
-        let ((datagram, _), _) = recv(&self.udp, &mut buffer[..], flags).ok()?;
+        let ((datagram, _), _) = recv(self.udp(), &mut buffer[..], RecvFlags::DONTWAIT).ok()?;
         Some(datagram)
     }
 
-    /// Its datagrams come at any time and in bursts, so it gets a larger buffer too.
+    /// The next datagram of a group, if it comes within the read timeout, and the room that is left.
+    /// The wait takes no system call of its own, but all other sockets go unheard meanwhile.
+    #[inline]
+    pub fn receive_blocking<'a>(
+        &self,
+        room: &'a mut [MaybeUninit<u8>],
+    ) -> Option<(&'a mut [u8], &'a mut [MaybeUninit<u8>])> {
+        recv(self.udp(), room, RecvFlags::empty()).ok().map(|(parts, _)| parts)
+    }
+
+    /// For datagrams that come at any time and in bursts.
+    pub fn with_large_buffer(self) -> io::Result<Self> {
+        socket2::SockRef::from(self.udp()).set_recv_buffer_size(BUFFER_BYTES)?;
+        Ok(self)
+    }
+
     pub fn watched(self) -> io::Result<Self> {
-        socket2::SockRef::from(&self.udp).set_recv_buffer_size(BUFFER_BYTES)?;
-        Ok(Self { readiness: Some(Readiness::new(self.udp.clone())?), ..self })
+        match self {
+            Self::Plain(udp) => Readiness::new(udp).map(Self::Watched),
+            watched => Ok(watched),
+        }
+    }
+
+    pub fn is_watched(&self) -> bool {
+        matches!(self, Self::Watched(_))
     }
 
     /// Whether it is watched and a datagram has come since the last time. Wakes the task if not.
     pub fn take_ready(&self, context: &mut Context<'_>) -> bool {
-        self.readiness.as_ref().is_some_and(|readiness| readiness.take_ready(context))
+        matches!(self, Self::Watched(readiness) if readiness.take_ready(context))
+    }
+
+    fn udp(&self) -> &OwnedFd {
+        match self {
+            Self::Plain(udp) => udp,
+            Self::Watched(readiness) => readiness.owner(),
+        }
     }
 }
 
 impl From<socket2::Socket> for Socket {
     fn from(socket: socket2::Socket) -> Self {
-        Self { readiness: None, udp: Arc::new(socket.into()) }
+        Self::Plain(socket.into())
     }
 }
 
 /// Blocks until one of `sockets` has a datagram or `time` is up, and says which have.
 pub fn wait<const N: usize>(sockets: [&Socket; N], time: Option<Duration>) -> [bool; N] {
-    let mut sockets = sockets.map(|socket| PollFd::new(&socket.udp, PollFlags::IN));
+    let mut sockets = sockets.map(|socket| PollFd::new(socket.udp(), PollFlags::IN));
     // After a signal none is marked, and the caller comes back.
     poll(&mut sockets, time.and_then(|time| Timespec::try_from(time).ok()).as_ref()).ok();
     sockets.map(|socket| !socket.revents().is_empty())

@@ -8,21 +8,19 @@ use rustix::time::{
 };
 use std::io;
 use std::os::fd::OwnedFd;
-use std::sync::Arc;
 use std::task::Context;
 use std::time::{Duration, Instant};
 
 #[derive(Debug)]
 pub struct Timer {
-    timer: Arc<OwnedFd>,
     readiness: Readiness<OwnedFd>,
     due: Option<Instant>,
 }
 
 impl Timer {
     pub fn new() -> io::Result<Self> {
-        let timer = Arc::new(timerfd_create(TimerfdClockId::Monotonic, TimerfdFlags::CLOEXEC)?);
-        Ok(Self { readiness: Readiness::new(timer.clone())?, timer, due: None })
+        let timer = timerfd_create(TimerfdClockId::Monotonic, TimerfdFlags::CLOEXEC)?;
+        Ok(Self { readiness: Readiness::new(timer)?, due: None })
     }
 
     /// Wakes the task by `due`, and maybe earlier. Says whether it has fired since the last call.
@@ -36,7 +34,7 @@ impl Timer {
             let time = due.saturating_duration_since(Instant::now()).max(Duration::from_nanos(1));
             let it_value = Timespec::try_from(time).map_err(io::Error::other)?;
             let once = Itimerspec { it_interval: Timespec::default(), it_value };
-            timerfd_settime(&self.timer, TimerfdTimerFlags::empty(), &once)?;
+            timerfd_settime(self.readiness.owner(), TimerfdTimerFlags::empty(), &once)?;
             self.due = Some(due);
         }
         Ok(false)

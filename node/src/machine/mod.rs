@@ -21,11 +21,13 @@
 mod channel;
 mod keepalive;
 mod output;
+mod source;
 mod station;
 #[cfg(test)]
 mod tests;
 
 pub use output::{DeviceOutput, Output};
+pub use source::{Awaited, Source};
 
 use crate::config::Config;
 use crate::error::Error;
@@ -35,38 +37,10 @@ use slotmesh_proto::wire::{Envelope, Hello, Key, NodeConfig, Packet, Reject};
 use slotmesh_proto::{Cycle, StationId};
 use station::{Attempt, StationDriver};
 use std::net::SocketAddrV4;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// How often the last packets are sent, since nobody will be here to send them again.
 const FINAL_COPIES: usize = 3;
-
-/// The socket that a datagram came by.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Source {
-    /// The node's own, for the coordinator and for peers on the unicast transport.
-    Unicast,
-    /// The group of the coordinator's ticks.
-    Ticks,
-    /// This station's group.
-    Peer(StationId),
-}
-
-/// The peer whose message holds a lock-step cycle up.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Awaited {
-    /// Its socket is the one to read.
-    pub peer: StationId,
-    /// Nothing has been lost of late, so the driver may ignore all other sockets for
-    /// [`LONGEST_BLOCK`](Self::LONGEST_BLOCK).
-    pub may_block: bool,
-}
-
-impl Awaited {
-    /// Half of the shortest time after which a coordinator gives a station up.
-    pub const LONGEST_BLOCK: Duration = Duration::from_millis(250);
-}
 
 /// One node, from its first call to the end of the run.
 #[derive(Debug)]
@@ -182,6 +156,13 @@ impl Node {
     /// The one peer whose socket is to be read, if any. Only groups that are not watched are named.
     pub fn awaited(&self) -> Option<Awaited> {
         self.station.as_ref().filter(|_| !self.ended)?.awaited()
+    }
+
+    /// That peer, and then the others whose message the same step lacks.
+    pub fn all_awaited(&self) -> impl Iterator<Item = StationId> {
+        let (first, station) = (self.awaited().map(|it| it.peer), self.station.as_ref());
+        let mut others = first.and(station).map(StationDriver::also_lacking);
+        first.into_iter().chain(std::iter::from_fn(move || others.as_mut()?.next()))
     }
 
     fn handle_packet(&mut self, source: Source, envelope: Envelope, packet: Packet) {

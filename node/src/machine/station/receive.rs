@@ -81,6 +81,12 @@ impl StationDriver {
         Some(Awaited { peer, may_block: self.recent_loss == 0 })
     }
 
+    /// Besides the awaited one, in the order in which they would be awaited.
+    pub fn also_lacking(&self) -> impl Iterator<Item = StationId> {
+        let lacks = |at| Some(at) != self.missing && self.step.is_some_and(|it| self.lacks(at, it));
+        (0..self.complete_from).rev().filter(move |&at| lacks(at)).map(|at| self.peers.list[at].id)
+    }
+
     pub fn handle_would_block(&mut self) {
         self.slowest = self.missing.unwrap_or(self.slowest);
         self.recent_loss = self.recent_loss.max(1);
