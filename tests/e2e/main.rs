@@ -30,6 +30,7 @@ mod random;
 mod receptions;
 mod report;
 mod results;
+mod shards;
 mod strangers;
 mod summary;
 mod suspension;

@@ -5,16 +5,19 @@ use rustix::process::{Pid, Signal, kill_process};
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-const FILES: [&str; 3] = ["runs.csv", "summary.csv", "throughput.svg"];
+const FILES: [&str; 5] =
+    ["runs.csv", "summary.csv", "throughput.svg", "converged_at.svg", "convergence_percentage.svg"];
 
 /// Of a table without quoted cells.
-fn column(csv: &str, name: &str) -> Vec<String> {
+pub fn column(csv: &str, name: &str) -> Vec<String> {
     let mut rows = csv.lines().map(|line| line.split(',').collect::<Vec<_>>());
     let at = rows.next().unwrap().iter().position(|&it| it == name).expect(name);
     rows.map(|row| row[at].to_owned()).collect()
 }
 
-fn assert_same(desk: &Desk, a: &str, b: &str) {
+/// The two folders have the same tables and usual plots, byte for byte.
+#[track_caller]
+pub fn assert_same(desk: &Desk, a: &str, b: &str) {
     for file in FILES {
         assert_eq!(desk.read(&format!("{a}/{file}")), desk.read(&format!("{b}/{file}")), "{file}");
     }
@@ -198,6 +201,8 @@ fn runs_that_seek_no_schedule_are_not_said_to_fail_at_it() {
         "{mixed:?}"
     );
     assert_eq!([0, 1, 2].map(|at| mixed[at].ends_with(" over all cycles")), [false, false, true]);
+    assert_eq!(table("--cycles 9 --vary protocol.name=aloha,csma")[2], "csma -");
+    assert_eq!(table("--cycles 9 --protocol csma")[0], "runs 2 (2 resumed)");
     assert!(table("--cycles 1")[1].starts_with("0 of 2"));
 }
 

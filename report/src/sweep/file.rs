@@ -1,6 +1,7 @@
 //! The sweep file.
 
-use super::grid::{Axis, Seeds};
+use super::axis::Axis;
+use super::grid::Seeds;
 use super::plot::Plot;
 use super::{Baseline, Sweep};
 use serde::{Deserialize, Deserializer, de};
@@ -66,7 +67,7 @@ pub(super) fn open(path: &Path, protocols: &Protocols) -> Result<Sweep, InputErr
     gather(&source, &["vary"], &vary, &mut axes)?;
     axes.sort_by_key(|axis| axis.line);
     axes.iter_mut().for_each(|axis| axis.folder = folder.to_owned());
-    Ok(Sweep { scenario, baselines, axes, seeds, plots, source: Some(source) })
+    Ok(Sweep { scenario, baselines, axes, seeds, plots, shard: None, source: Some(source) })
 }
 
 /// TOML makes nested tables of a dotted key, and leaves a quoted one whole. Both mean the same.

@@ -1,40 +1,53 @@
-//! The folder of a sweep: its journal, its tables and its plots.
+//! The folder of a sweep: its journals, its tables and its plots.
 
-use super::journal::Journal;
+use super::journal::{self, Journal, Key, Stored};
 use super::names::{JOURNAL, RUNS, SUMMARY};
 use super::plot::Figure;
 use super::table::Table;
-use super::unlisted;
+use super::{shard_journals, unlisted};
 use crate::output::Staging;
-use crate::output::manifest::{self, Kind, Manifest};
+use crate::output::manifest::{self, Kind, Manifest, open_regular};
 use slotmesh_sim::error::{Error, InputError};
-use std::fs;
-use std::io;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::{io, iter};
 
 const MANIFEST: Kind = Kind { file: ".slotmesh-sweep", recognise: unlisted::recognise };
 
+/// The folder, held by the one command that writes its tables.
 #[derive(Debug)]
 pub(super) struct Folder {
     path: PathBuf,
-    pub journal: Journal,
+    journal: Journal,
 }
 
 impl Folder {
     /// Refuses to replace or add to a file that no sweep wrote, or that has changed since.
     pub fn open(path: &Path, figures: &[Figure]) -> Result<Self, InputError> {
-        let refuse = |error| {
-            InputError::new(format!("cannot write here: {error}; choose another --out"))
-                .in_file(path)
-        };
         let file = path.join(JOURNAL);
-        let open = || Journal::open(&file).map_err(refuse)?.ok_or_else(|| manifest::refusal(&file));
+        let open = || {
+            Journal::open(&file).map_err(unwritable(path))?.ok_or_else(|| manifest::refusal(&file))
+        };
         // Its lock comes first, or the files of a sweep under way would change during the check.
         let earlier = manifest::is_taken(&file).then(open).transpose()?;
-        let plots = figures.iter().map(|figure| &*figure.file);
-        Manifest::read(path, MANIFEST)?.check([RUNS, SUMMARY].into_iter().chain(plots))?;
-        fs::create_dir_all(path).map_err(refuse)?;
+        check(path, figures)?;
+        fs::create_dir_all(path).map_err(unwritable(path))?;
         Ok(Self { path: path.to_owned(), journal: earlier.map_or_else(open, Ok)? })
+    }
+
+    /// What its own journal and those of all shards have of `keys`.
+    pub fn recall(&self, keys: &[Key]) -> Result<Stored, Error> {
+        let all = |own| iter::once(own).chain(shard_journals::open_all(&self.path));
+        let stored = self.journal.reader().and_then(|own| journal::recall(all(own), keys));
+        stored.map_err(failure(&self.path))
+    }
+
+    /// Where new runs go. Shards mean several hosts, between which the lock may not hold.
+    pub fn journal(&self) -> Result<Journal, Error> {
+        if shard_journals::exist(&self.path) {
+            return Ok(shard_journals::create(&self.path, None)?);
+        }
+        self.journal.resume().map_err(failure(&self.path))
     }
 
     /// Brings the tables up to date. A file in the way is no reason to stop the runs.
@@ -43,20 +56,15 @@ impl Folder {
             self.stage(table, &[]).and_then(|(mut new, plots)| commit(&mut new, &plots));
         match committed {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
-            other => other.map_err(self.failure()),
+            other => other.map_err(failure(&self.path)),
         }
     }
 
     /// Replaces the tables and the plots together, and gives their names.
     pub fn write(&self, table: &Table, figures: &[Figure]) -> Result<Vec<String>, Error> {
-        let (mut new, plots) = self.stage(table, figures).map_err(self.failure())?;
-        commit(&mut new, &plots).map_err(|error| self.failure()(new.keep(error)))?;
-        let plots = figures.iter().map(|figure| figure.file.clone());
-        Ok([RUNS, SUMMARY].map(String::from).into_iter().chain(plots).collect())
-    }
-
-    pub fn failure(&self) -> impl FnOnce(io::Error) -> Error + use<> {
-        Error::io(format!("write the sweep to {}", self.path.display()))
+        let (mut new, plots) = self.stage(table, figures).map_err(failure(&self.path))?;
+        commit(&mut new, &plots).map_err(|error| failure(&self.path)(new.keep(error)))?;
+        Ok(outputs(figures).map(String::from).collect())
     }
 
     /// The new files, and the names of the earlier ones.
@@ -71,6 +79,32 @@ impl Folder {
         staging.add(RUNS, |out| table.write_runs(out))?;
         Ok((staging, earlier))
     }
+}
+
+/// Refuses a file that has the name of a table or a plot, and is not a sweep's own.
+pub(super) fn check(path: &Path, figures: &[Figure]) -> Result<(), InputError> {
+    Manifest::read(path, MANIFEST)?.check(outputs(figures))
+}
+
+/// Every journal, for a reader that does not hold the folder.
+pub(super) fn journals(path: &Path) -> impl Iterator<Item = File> + use<> {
+    open_regular(&path.join(JOURNAL)).into_iter().chain(shard_journals::open_all(path))
+}
+
+/// For an error before the first run, which another `--out` would avoid.
+pub(super) fn unwritable(path: &Path) -> impl FnOnce(io::Error) -> InputError {
+    move |error| {
+        InputError::new(format!("cannot write here: {error}; choose another --out")).in_file(path)
+    }
+}
+
+/// For a later one.
+pub(super) fn failure(path: &Path) -> impl FnOnce(io::Error) -> Error + use<> {
+    Error::io(format!("write the sweep to {}", path.display()))
+}
+
+fn outputs(figures: &[Figure]) -> impl Iterator<Item = &str> {
+    [RUNS, SUMMARY].into_iter().chain(figures.iter().map(|figure| &*figure.file))
 }
 
 /// Beside the tables of another sweep, the `earlier` plots would mislead.

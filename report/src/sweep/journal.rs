@@ -6,10 +6,10 @@
 use super::row::Row;
 use crate::output::manifest::is_taken;
 use rustix::fs::OFlags;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Seek, Write};
-use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::Path;
 
 pub(super) type Key = blake3::Hash;
@@ -19,7 +19,20 @@ const CHECKSUM_DIGITS: usize = 16;
 #[derive(Debug)]
 pub(super) struct Journal(File);
 
+/// What journals hold for a list of keys.
+pub(super) struct Stored {
+    /// The row of each, where there is one.
+    pub rows: Vec<Option<Row>>,
+    /// How many runs they have beside those.
+    pub unused: usize,
+}
+
 impl Journal {
+    /// A new file, which no other process will write.
+    pub fn create(path: &Path) -> io::Result<Self> {
+        File::create_new(path).map(Self)
+    }
+
     /// Holds the file for itself until it is dropped. None if what is there is no journal.
     pub fn open(path: &Path) -> io::Result<Option<Self>> {
         if is_taken(path) && !path.symlink_metadata()?.is_file() {
@@ -35,34 +48,62 @@ impl Journal {
         Ok(is_journal(&file)?.then_some(Self(file)))
     }
 
-    /// The row of each of `keys`, where there is one.
-    pub fn recall(&mut self, keys: &[Key]) -> io::Result<Vec<Option<Row>>> {
-        let mut found: HashMap<Key, Option<Row>> = keys.iter().map(|&key| (key, None)).collect();
-        self.0.rewind()?;
-        let (mut reader, mut line, mut torn) = (BufReader::new(&self.0), Vec::new(), false);
-        while reader.read_until(b'\n', &mut line)? > 0 {
-            if let Some((key, row)) = parse(&line) {
-                found.entry(key).and_modify(|place| *place = Some(row));
-            }
-            torn = !line.ends_with(b"\n");
-            line.clear();
+    /// The file, from its start.
+    pub fn reader(&self) -> io::Result<File> {
+        let mut file = self.0.try_clone()?;
+        file.rewind().map(|()| file)
+    }
+
+    /// The same journal, with an end to the line that a crash may have cut short.
+    pub fn resume(&self) -> io::Result<Self> {
+        let (mut file, mut last) = (self.0.try_clone()?, *b"\n");
+        if let Some(end) = file.metadata()?.len().checked_sub(1) {
+            file.read_exact_at(&mut last, end)?;
         }
-        if torn {
-            self.0.write_all(b"\n")?;
+        if last != *b"\n" {
+            file.write_all(b"\n")?;
         }
-        Ok(keys.iter().map(|key| found[key].clone()).collect())
+        Ok(Self(file))
     }
 
     pub fn append(&mut self, key: Key, row: &Row) -> io::Result<()> {
         let entry = format!("{key} {}", serde_json::to_string(row)?);
         self.0.write_all(format!("{} {entry}\n", checksum(&entry)).as_bytes())
     }
+
+    /// NFS tells of a full disk only now, and shows other hosts the last entries.
+    pub fn sync(&self) -> io::Result<()> {
+        self.0.sync_data()
+    }
 }
 
-/// The rows whose checksum holds.
-pub(super) fn rows(file: &File) -> io::Result<Vec<Row>> {
-    let lines = BufReader::new(file).split(b'\n');
-    lines.filter_map(|line| line.map(|line| Some(parse(&line)?.1)).transpose()).collect()
+/// A run that several journals have counts once.
+pub(super) fn recall(journals: impl Iterator<Item = File>, keys: &[Key]) -> io::Result<Stored> {
+    let mut found: HashMap<Key, Option<Row>> = keys.iter().map(|&key| (key, None)).collect();
+    let mut unused = HashSet::new();
+    read(journals, |key, row| match found.get_mut(&key) {
+        Some(place @ None) => *place = serde_json::from_str(row).ok(),
+        Some(Some(_)) => {}
+        None => _ = unused.insert(key),
+    })?;
+    Ok(Stored { rows: keys.iter().map(|key| found[key].clone()).collect(), unused: unused.len() })
+}
+
+/// All their rows, whatever the key.
+pub(super) fn rows(journals: impl Iterator<Item = File>) -> io::Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    read(journals, |_, row| rows.extend(serde_json::from_str::<Row>(row).ok()))?;
+    Ok(rows)
+}
+
+/// Visits the key and the row's JSON of each entry whose checksum holds.
+fn read(journals: impl Iterator<Item = File>, mut visit: impl FnMut(Key, &str)) -> io::Result<()> {
+    for line in journals.flat_map(|file| BufReader::new(file).split(b'\n')) {
+        if let Some((key, row)) = parse(&line?) {
+            visit(key, row);
+        }
+    }
+    Ok(())
 }
 
 /// Whether the file is empty, or has entries and nothing else. A crash may have cut an entry
@@ -90,8 +131,8 @@ fn checksum(entry: &str) -> String {
     blake3::hash(entry.as_bytes()).to_hex()[..CHECKSUM_DIGITS].to_owned()
 }
 
-fn parse(line: &[u8]) -> Option<(Key, Row)> {
+fn parse(line: &[u8]) -> Option<(Key, &str)> {
     let (sum, entry) = str::from_utf8(line).ok()?.trim_end().split_once(' ')?;
     let (key, row) = entry.split_once(' ').filter(|_| sum == checksum(entry))?;
-    Some((key.parse().ok()?, serde_json::from_str(row).ok()?))
+    Some((key.parse().ok()?, row))
 }

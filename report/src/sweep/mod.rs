@@ -1,7 +1,8 @@
 //! Many runs in memory, over a grid of settings and seeds, to CSV files and plots.
 //!
 //! A [`Sweep`] says what to run. [`Sweep::check`] turns it into a [`Job`], which runs into a folder
-//! and takes up whatever an earlier job left there.
+//! and takes up whatever an earlier job left there. Jobs that each have a [`Shard`] can fill one
+//! folder at the same time, from several hosts.
 //!
 //! ```
 //! use slotmesh_report::sweep::Sweep;
@@ -15,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod axis;
 mod baseline;
 mod file;
 mod folder;
@@ -23,16 +25,22 @@ mod job;
 mod journal;
 mod names;
 mod plot;
+mod report;
 mod row;
+mod runner;
+mod shard;
+mod shard_journals;
 mod statistics;
 mod table;
 mod unlisted;
 
 pub use baseline::Baseline;
-pub use job::{Job, Report};
-pub use table::Digest;
+pub use job::Job;
+pub use report::{Digest, Report};
+pub use shard::Shard;
 
-use grid::{Axis, Seeds};
+use axis::Axis;
+use grid::Seeds;
 use plot::Plot;
 use slotmesh_proto::Protocols;
 use slotmesh_sim::error::InputError;
@@ -50,6 +58,7 @@ pub struct Sweep {
     axes: Vec<Axis>,
     seeds: Seeds,
     plots: Vec<Plot>,
+    shard: Option<Shard>,
     /// The sweep file, kept so that errors can name their line.
     source: Option<Source>,
 }
@@ -58,7 +67,15 @@ impl Sweep {
     /// Ten seeds of `scenario`.
     pub fn new(scenario: Scenario) -> Self {
         let (baselines, axes, plots) = Default::default();
-        Self { scenario, baselines, axes, seeds: Seeds::default(), plots, source: None }
+        Self {
+            scenario,
+            baselines,
+            axes,
+            seeds: Seeds::default(),
+            plots,
+            shard: None,
+            source: None,
+        }
     }
 
     /// A sweep file, a scenario or a topology file.
@@ -89,6 +106,11 @@ impl Sweep {
     /// Plots this column against the first varied key that is a number.
     pub fn plot(&mut self, column: &str) {
         self.plots.push(Plot::of(column));
+    }
+
+    /// Does only this part of the runs, and leaves the tables and plots to a job without a shard.
+    pub fn set_shard(&mut self, shard: Shard) {
+        self.shard = Some(shard);
     }
 
     /// Reads and checks the input of every run. Without `jobs` it takes all cores.

@@ -31,12 +31,12 @@ const LEADING: [&str; 10] = [
 pub(super) type Row = Vec<Value>;
 
 /// Keeps what the last cycle leaves, and ends the run when the sweep is stopped.
-struct Watch<'a> {
+struct LastCycle<'a> {
     stop: &'a AtomicBool,
     last: Option<(Arc<Graph>, CycleRecord)>,
 }
 
-impl Observer for Watch<'_> {
+impl Observer for LastCycle<'_> {
     fn cycle(&mut self, run_state: &RunState<'_>) -> Result<(), Error> {
         self.last = Some((run_state.judge().graph().clone(), *run_state.record()));
         match self.stop.load(Ordering::Relaxed) {
@@ -70,9 +70,10 @@ pub(super) fn measure(
     baselines: &[Baseline],
     stop: &AtomicBool,
 ) -> Result<Option<Row>, Error> {
-    let mut watch = Watch { stop, last: None };
-    let finished = session::run(plan, &mut Sim::default(), Controls::default(), &mut [&mut watch])?;
-    let Some((graph, record)) = watch.last.filter(|_| !stop.load(Ordering::Relaxed)) else {
+    let mut observer = LastCycle { stop, last: None };
+    let finished =
+        session::run(plan, &mut Sim::default(), Controls::default(), &mut [&mut observer])?;
+    let Some((graph, record)) = observer.last.filter(|_| !stop.load(Ordering::Relaxed)) else {
         return Ok(None);
     };
     finished.failure.map_or(Ok(()), Err)?;

@@ -1,12 +1,12 @@
 //! Recognises the folder of a sweep that has no manifest, as release 0.1.0 wrote them.
 //!
-//! The journal's checksums vouch for `runs.csv`, and that for `summary.csv`. A plot shows only its
+//! The journals' checksums vouch for `runs.csv`, and that for `summary.csv`. A plot shows only its
 //! name and its layout.
 
-use super::names::{JOURNAL, RUNS, SUMMARY};
+use super::names::{RUNS, SUMMARY};
 use super::row::Row;
-use super::{journal, plot, table};
-use crate::output::manifest::{open_regular, read_text};
+use super::{folder, journal, plot, table};
+use crate::output::manifest::read_text;
 use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
@@ -27,10 +27,10 @@ pub(super) fn recognise(folder: &Path) -> Vec<String> {
     own
 }
 
-/// What `summary.csv` must be, if each row of `runs.csv` is in the journal.
+/// What `summary.csv` must be, if each row of `runs.csv` is in a journal.
 fn summary_of_runs(folder: &Path) -> Option<Vec<u8>> {
     let text = read_text(&folder.join(RUNS))?;
-    let done = journal::rows(&open_regular(&folder.join(JOURNAL))?).ok()?;
+    let done = journal::rows(folder::journals(folder)).ok()?;
     let cells = |row: &Row| row.iter().map(table::cell).collect::<Vec<_>>();
     let done: HashMap<Vec<String>, &Row> = done.iter().map(|row| (cells(row), row)).collect();
 
@@ -54,7 +54,8 @@ fn summary_of_runs(folder: &Path) -> Option<Vec<u8>> {
 /// has one element on each line, but for a text, which has three.
 fn is_plot(folder: &Path, name: &str) -> bool {
     let text = read_text(&folder.join(name)).unwrap_or_default();
-    let body = text.strip_prefix(&plot::mark(name)).and_then(|svg| svg.strip_suffix("\n</svg>\n"));
+    let body =
+        text.strip_prefix(&plot::first_line(name)).and_then(|svg| svg.strip_suffix("\n</svg>\n"));
     let mut lines = body.unwrap_or_default().split('\n');
     let mut drawn = lines.next().is_some_and(|line| line.starts_with("<svg width=\""));
     while let Some(line) = lines.next() {
