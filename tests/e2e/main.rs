@@ -31,6 +31,7 @@ mod receptions;
 mod report;
 mod results;
 mod shards;
+mod slurm;
 mod strangers;
 mod summary;
 mod suspension;
