@@ -177,13 +177,18 @@ fn a_bad_shard_is_refused_before_anything_starts() {
 }
 
 #[test]
-fn a_folder_of_release_0_1_0_keeps_its_journal_and_gets_the_same_runs_again() {
+fn a_folder_of_release_0_1_0_keeps_its_files_until_the_same_runs_are_done_again() {
     let desk = stored("released/sweep");
     let files = ["out/sweep.journal", "out/runs.csv", "out/summary.csv", "out/throughput.svg"];
     let before = files.map(|name| desk.read(name));
     desk.write("lab.edges", include_str!("../released/run/input-lab.edges"));
     let sweep = "sweep lab.edges --vary link.loss=0,0.1 --seeds 2 --out out";
     assert_eq!(assert_resumes(&desk, &format!("{sweep} --shard 0/2"), 2, 0).stderr, "");
+    assert_eq!(files.map(|name| desk.read(name)), before);
+    let mut stopped = desk.start(&format!("{sweep} --full --cycles 2000000000"));
+    stopped.says("the earlier tables and plots stay");
+    signal(stopped.pid(), Signal::TERM);
+    stopped.finish().expect(1);
     assert_eq!(files.map(|name| desk.read(name)), before);
     assert_resumes(&desk, sweep, 4, 2).says(&["4 stored runs", "another build"]);
     assert_eq!(desk.read(files[0]), before[0]);

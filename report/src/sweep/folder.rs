@@ -6,8 +6,9 @@ use super::plot::Figure;
 use super::table::Table;
 use super::{shard_journals, unlisted};
 use crate::output::Staging;
-use crate::output::manifest::{self, Kind, Manifest, open_regular};
+use crate::output::manifest::{self, Kind, Manifest, open_regular, read_text};
 use slotmesh_sim::error::{Error, InputError};
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::{io, iter};
@@ -48,6 +49,15 @@ impl Folder {
             return Ok(shard_journals::create(&self.path, None)?);
         }
         self.journal.resume().map_err(failure(&self.path))
+    }
+
+    /// Whether the folder's tables have a run that `table` lacks.
+    pub fn has_other_runs(&self, table: &Table) -> Result<bool, Error> {
+        let Some(earlier) = read_text(&self.path.join(RUNS)) else { return Ok(false) };
+        let mut runs = Vec::new();
+        table.write_runs(&mut runs).map_err(failure(&self.path))?;
+        let runs: HashSet<&[u8]> = runs.split(|&byte| byte == b'\n').collect();
+        Ok(earlier.split('\n').skip(1).any(|line| !runs.contains(line.as_bytes())))
     }
 
     /// Brings the tables up to date. A file in the way is no reason to stop the runs.

@@ -135,29 +135,31 @@ impl Job {
         let mut report = self.report(due.len());
         self.table.rows = stored.rows;
         progress(report.done);
+        // Tables of other settings or of an earlier release give way only to whole ones.
+        let keeps_earlier = !due.is_empty() && folder.has_other_runs(&self.table)?;
         let mut worked = Ok(());
         if !due.is_empty() {
-            if stored.unused > 0 {
-                tracing::info!(
-                    "note: {} stored runs have other settings, other input or another build of \
-                     slotmesh; they are kept, and not used",
-                    stored.unused
-                );
-            }
+            note_earlier(stored.unused, keeps_earlier);
             let mut journal = folder.journal()?;
-            let mut next_refresh = refresh(&folder, &self.table)?;
+            let mut next_refresh =
+                (!keeps_earlier).then(|| refresh(&folder, &self.table)).transpose()?;
             worked = self.runner.measure_all(due, stop, |run, row| {
                 journal.append(run.key, &row).map_err(folder::failure(path))?;
                 self.table.rows[run.number] = Some(row);
                 report.done += 1;
                 progress(report.done);
-                if report.done < report.runs && Instant::now() >= next_refresh {
-                    next_refresh = refresh(&folder, &self.table)?;
+                if report.done < report.runs && next_refresh.is_some_and(|at| at <= Instant::now())
+                {
+                    next_refresh = Some(refresh(&folder, &self.table)?);
                 }
                 Ok(())
             });
         }
-        let files = folder.write(&self.table, &self.figures);
+        let files = if keeps_earlier && report.done < report.runs {
+            Ok(Vec::new())
+        } else {
+            folder.write(&self.table, &self.figures)
+        };
         worked?;
         let points = self.runs.chunks(self.table.grid.seeds.len()).enumerate();
         let digest = |(point, runs): (usize, &[Run])| {
@@ -189,6 +191,18 @@ impl Job {
 /// Those of `runs` that have no row.
 fn missing<'a>(runs: &'a [Run], rows: &[Option<row::Row>]) -> Vec<&'a Run> {
     runs.iter().zip(rows).filter(|(_, row)| row.is_none()).map(|(run, _)| run).collect()
+}
+
+fn note_earlier(unused_runs: usize, keeps_tables: bool) {
+    if unused_runs > 0 {
+        tracing::info!(
+            "note: {unused_runs} stored runs have other settings, other input or another build of \
+             slotmesh; they are kept, and not used"
+        );
+    }
+    if keeps_tables {
+        tracing::info!("note: the earlier tables and plots stay until all runs are done");
+    }
 }
 
 /// Brings the tables up to date, and says when that is next due.

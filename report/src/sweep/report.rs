@@ -20,7 +20,8 @@ pub struct Report {
     pub baselines: Vec<String>,
     /// The main figures of each combination of values. A shard has none.
     pub points: Vec<Digest>,
-    /// The names of the tables and plots. A shard writes none.
+    /// The names of the tables and plots that were written. A shard writes none, and nor does a job
+    /// that is stopped where the tables have runs that it lacks.
     pub files: Vec<String>,
 }
 
