@@ -48,7 +48,7 @@ impl Cluster {
             "--uts",
             "--mount",
             &format!("--target={pid}"),
-            &format!("--wd={home}"),
+            &format!("--wdns={home}"),
         ]);
         command.arg(format!("--pid=/proc/{pid}/ns/pid_for_children"));
         command.args([format!("--setuid={NOBODY}"), format!("--setgid={NOBODY}")]);
