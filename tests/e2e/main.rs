@@ -30,6 +30,8 @@ mod random;
 mod receptions;
 mod report;
 mod results;
+mod shards;
+mod slurm;
 mod strangers;
 mod summary;
 mod suspension;
