@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 /// Temporary files and folders. Their names are random, so one that is gone does no harm here.
 static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// While it lives, [`before_exit`] waits.
+/// A critical section: while it lives, [`before_exit`] waits.
 pub struct Uninterrupted(MutexGuard<'static, Vec<PathBuf>>);
 
-/// For a few steps that must be taken all or not at all.
+/// Enters a critical section, for a few steps that must be taken all or not at all.
 pub fn uninterrupted() -> Uninterrupted {
     Uninterrupted(TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner))
 }

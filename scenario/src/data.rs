@@ -22,19 +22,19 @@ const CSMA_RETRIES: u32 = 7;
 pub struct Data {
     /// A cycle's length in emulated time. `cycle_time` takes its place where that is set.
     pub cycle: Option<Period>,
-    /// In bit/s.
+    /// The radio's bit rate, in bit/s.
     pub bitrate: BitRate,
-    /// Lost at the start of each run of adjacent slots.
+    /// The time that is lost at the start of each run of adjacent slots.
     pub guard: Span,
     /// Bytes added to each packet or piece of one.
     pub header: Count<0, 100_000>,
     /// The packets that a station can hold.
     pub queue: Count<1, 1_000_000>,
-    /// For each hop of a unicast packet.
+    /// The most retransmissions on each hop of a unicast packet.
     pub retries: Option<Count<0, 1_000>>,
     /// The most hops that a packet may take.
     pub hop_limit: Count<1, 5_000_000>,
-    /// For the protocol `csma`.
+    /// The timing of the protocol `csma`.
     pub csma: Csma,
 }
 
@@ -45,15 +45,15 @@ pub struct Data {
 pub struct Csma {
     /// One step of the backoff, and the time that it takes to sense a frame.
     pub slot: Span,
-    /// From a frame's end to its acknowledgement.
+    /// The gap from a frame's end to its acknowledgement.
     pub sifs: Span,
-    /// For how long the air must be idle before the backoff counts.
+    /// How long the medium must be idle before the backoff counts.
     pub difs: Span,
     /// The first backoff is less than this many slots. Each failure doubles that.
     pub window: Count<1, 1_000_000>,
-    /// It grows no further.
+    /// The largest contention window, in slots.
     pub max_window: Count<1, 1_000_000>,
-    /// Of an acknowledgement, in bytes and without the header.
+    /// The size of an acknowledgement, in bytes and without the header.
     pub ack: Count<0, 100_000>,
 }
 
@@ -65,15 +65,15 @@ pub struct Flow {
     /// What results and events may call it, besides its number.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<Name>,
-    /// None is every station but `to`.
+    /// The source. None is every station but `to`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub from: Option<Name>,
-    /// None is a broadcast to each source's receivers.
+    /// The destination. None is a broadcast to each source's receivers.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub to: Option<Name>,
     /// Packets a second from each source.
     pub rate: Rate,
-    /// In bytes.
+    /// The size of each packet, in bytes.
     #[serde(default = "Flow::usual_size")]
     pub size: Size,
     /// How they are spread over time.
@@ -82,7 +82,7 @@ pub struct Flow {
     /// The first cycle in which packets are made.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub start: Option<Cycles>,
-    /// The last.
+    /// The last cycle in which packets are made.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stop: Option<Cycles>,
 }
@@ -104,7 +104,7 @@ impl Flow {
     }
 }
 
-/// From 1 bit/s to 1 Tbit/s.
+/// A bit rate from 1 bit/s to 1 Tbit/s.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "f64", into = "u64")]
 pub struct BitRate(u64);
@@ -196,11 +196,11 @@ impl Default for Csma {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Fading {
-    /// It does not.
+    /// No fading.
     None,
-    /// Without a line of sight.
+    /// Rayleigh fading, as without a line of sight.
     Rayleigh,
-    /// With this m, which is at least 0.5. It is Rayleigh's at 1, and milder above.
+    /// Nakagami fading with this m, which is at least 0.5. It is Rayleigh's at 1, and milder above.
     Nakagami(Real<0, 1_000>),
 }
 
@@ -228,7 +228,7 @@ impl Scenario {
         given.unwrap_or_else(|| CYCLE.parse().expect("it is a period"))
     }
 
-    /// What `[data]` comes to.
+    /// The data plane's parameters, from `[data]` and its defaults.
     pub fn data_parameters(&self) -> Parameters {
         let (data, mut parameters) = (self.data.clone().unwrap_or_default(), Parameters::default());
         let cycle = self.cycle_length().get();

@@ -5,7 +5,8 @@ use slotmesh_proto::LinkModel;
 use std::path::Path;
 
 impl Scenario {
-    /// Its file and its topology file or generator. Folders are left out, as a report gets passed on.
+    /// Names its file, and its topology file or generator. Folders are left out, as a report gets
+    /// passed on.
     pub fn input_name(&self) -> String {
         let name = |path: &Path| Some(path.file_name()?.to_string_lossy().into_owned());
         let own = self.source.as_ref().and_then(|source| name(source.path.as_ref()?));
@@ -42,7 +43,7 @@ impl Scenario {
             .filter(|_| unused && self.flows.is_empty() && self.programs.is_none())
     }
 
-    /// The same for a change that is made while it runs without flows.
+    /// A note, if `change` sets a link model that is of no use in a run without flows.
     #[doc(hidden)]
     pub fn unused_change(&self, change: &Change) -> Option<String> {
         self.without_messages().filter(|_| sets_link_model(change))

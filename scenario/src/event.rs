@@ -13,7 +13,7 @@ use std::fmt;
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Event {
-    /// The first for which it holds.
+    /// The first cycle for which the change holds.
     pub cycle: Cycles,
     /// What happens.
     #[serde(flatten)]
@@ -40,7 +40,7 @@ pub enum Change {
     Leave(Name),
     /// Puts a station somewhere, and keeps it there.
     Move {
-        /// Its id.
+        /// The station that moves.
         station: Name,
         /// Its new position.
         to: Position,
@@ -51,18 +51,18 @@ pub enum Change {
     Heal(bool),
     /// Gives a station other receivers.
     Receivers {
-        /// Its id.
+        /// The sender.
         station: Name,
         /// Some of its peers, or none.
         to: Vec<Name>,
     },
-    /// Of all links.
+    /// Sets the loss of all links.
     Loss(Probability),
     /// Sets the loss of one link in one direction, on top of the link model's.
     LinkLoss {
         /// The sender.
         from: Name,
-        /// The hearer.
+        /// The receiver.
         to: Name,
         /// The chance that a message is lost.
         loss: Probability,
@@ -73,7 +73,7 @@ pub enum Change {
     Scramble(Targets),
     /// Puts a station into a state.
     Place {
-        /// Its id.
+        /// The station that is placed.
         station: Name,
         /// Its new slot.
         slot: Slot,
@@ -96,7 +96,7 @@ pub struct FlowName(pub Name);
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Arrival {
-    /// Its id.
+    /// The station's id.
     pub station: Name,
     /// Its position, which a new station needs where links follow from positions.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -117,9 +117,9 @@ pub struct Position(Point);
 pub enum Targets {
     /// Every station that is present. Only true is taken.
     All(bool),
-    /// This one.
+    /// One station.
     One(Name),
-    /// These.
+    /// Several stations.
     Several(Vec<Name>),
 }
 
@@ -131,7 +131,7 @@ impl Event {
 }
 
 impl Change {
-    /// From the line that an event would have in a scenario, such as `leave = "a"`.
+    /// Reads the line that an event would have in a scenario, such as `leave = "a"`.
     pub fn parse(toml: &str) -> Result<Self, InputError> {
         let refuse = |error: toml::de::Error| InputError::new(keys::explain(error.message()));
         if toml.parse::<toml::Table>().map_err(refuse)?.len() != 1 {
@@ -155,7 +155,7 @@ impl From<Name> for Arrival {
 }
 
 impl Position {
-    /// With 0 for the coordinates that were left out.
+    /// The point, with 0 for the coordinates that were left out.
     pub fn get(self) -> Point {
         self.0
     }

@@ -34,7 +34,8 @@ impl Scenario {
         self.set_all(&settings).map_err(|(_, error)| error)
     }
 
-    /// An error comes with the place of its key, and leaves the scenario as it was.
+    /// Sets each key in turn. An error comes with the place of its key, and leaves the scenario as
+    /// it was.
     pub fn set_all(&mut self, settings: &[(&str, Value)]) -> Result<(), (usize, InputError)> {
         let refuse = |at: usize, cause: &str| (at, refusal(settings[at].0, cause));
         let Some(last) = settings.len().checked_sub(1) else { return Ok(()) };

@@ -54,7 +54,7 @@ pub type Cycles = Count<1, 2_000_000_000>;
 #[serde(default, deny_unknown_fields)]
 pub struct Scenario {
     format: Count<1, FORMAT>,
-    /// Decides all chance.
+    /// The seed of every random draw.
     pub seed: u64,
     /// The most that a run lasts.
     pub cycles: Cycles,
@@ -74,7 +74,7 @@ pub struct Scenario {
     pub traffic: Traffic,
     /// How packets travel.
     pub data: Option<Data>,
-    /// The packets.
+    /// The flows of packets.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub flows: Vec<Flow>,
     /// Each station's slots, for the protocol `fixed`.
@@ -86,7 +86,7 @@ pub struct Scenario {
     pub link: LinkModel,
     /// Random waypoints, if stations are to move so.
     pub motion: Option<Waypoint>,
-    /// In any order of cycles. Those of one cycle apply as listed.
+    /// The changes to the network, in any order of cycles. Those of one cycle apply as listed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub events: Vec<Event>,
     /// Set if stations also carry the packets of real programs. No file can ask for that.
@@ -185,7 +185,7 @@ impl Scenario {
         Ok(scenario.migrated())
     }
 
-    /// Paths in `toml` count from the working directory.
+    /// Reads the text of a scenario. Paths in it count from the working directory.
     pub fn parse(toml: &str) -> Result<Self, InputError> {
         Self::parse_with(toml, &Protocols::default())
     }
@@ -212,7 +212,7 @@ impl Scenario {
         line.is_some() || self.cycles != Self::default().cycles
     }
 
-    /// As a file that [`parse`](Self::parse) reads.
+    /// Writes it as a file that [`parse`](Self::parse) reads.
     pub fn to_toml(&self) -> Result<String, InputError> {
         toml::to_string(self).map_err(|error| InputError::new(error.to_string()))
     }

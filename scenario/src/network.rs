@@ -22,7 +22,7 @@ pub struct Network {
     pub file: Option<PathBuf>,
     /// Its format, where its content would mislead.
     pub format: Option<Format>,
-    /// Generators take 1 without it.
+    /// The longest link between stations that have positions. Generators take 1 without it.
     pub range: Option<Real<0, 4_000_000_000>>,
     /// Whether a file's cables and tunnels count as links.
     pub all_links: bool,

@@ -16,9 +16,9 @@ pub type Dbm = Decibels<-200, 200>;
 pub struct Radio {
     /// The kind of radio.
     pub preset: Preset,
-    /// Of every sender. Left out, it follows from the topology's range, if that has one.
+    /// The transmit power. Left out, it follows from the topology's range, if that has one.
     pub power: Option<Dbm>,
-    /// At every receiver.
+    /// The noise floor at every receiver.
     pub noise: Option<Dbm>,
     /// The least SINR of a reception.
     pub threshold: Option<Decibels<-40, 60>>,
@@ -28,7 +28,7 @@ pub struct Radio {
     pub shadowing: Option<Decibels<0, 30>>,
     /// How power falls with distance.
     pub path_loss: Option<PathLossTable>,
-    /// Drawn for each frame and receiver. The schedule is judged without it.
+    /// The fading, which is drawn for each frame and receiver. The schedule is judged without it.
     pub fading: Option<Fading>,
     /// These stations send with a power of their own.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -58,13 +58,13 @@ pub enum Preset {
 pub struct PathLossTable {
     /// The formula.
     pub model: PathLossModel,
-    /// Of `log_distance`: the power of the distance.
+    /// The path loss exponent of `log_distance`.
     pub exponent: Option<Real<1, 10>>,
-    /// Of `log_distance`: the loss at distance 1.
+    /// The loss at distance 1, for `log_distance`.
     pub reference: Option<Decibels<-100, 300>>,
-    /// Of `free_space` and `two_ray`: the carrier's.
+    /// The carrier's wavelength, for `free_space` and `two_ray`.
     pub wavelength: Option<Real<0, 100_000>>,
-    /// Of `two_ray`: that of the antennas.
+    /// The height of the antennas, for `two_ray`.
     pub height: Option<Real<0, 100_000>>,
 }
 

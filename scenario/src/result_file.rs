@@ -11,7 +11,7 @@ pub const FORMAT: u32 = 1;
 /// The most collisions, changes or faults that a result lists.
 pub const LISTED: usize = 10_000;
 
-/// Indented, unless the network is so large that nobody will read it by eye.
+/// Writes `result` as JSON: indented, unless the network is too large to be read by eye.
 #[doc(hidden)]
 pub fn write(result: &impl Serialize, stations: usize, out: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);

@@ -18,14 +18,14 @@ pub struct Slots(pub Holding);
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Unicast<S = Holding> {
-    /// Those receivers: its next hops.
+    /// The station's next hops.
     pub to: Vec<Name>,
-    /// They overlap none of its other slots.
+    /// The slots, which overlap none of its others.
     pub slots: S,
 }
 
 impl<S> Unicast<S> {
-    /// With these fields.
+    /// The `slots` that carry only the packets for the next hops `to`.
     pub fn new(to: Vec<Name>, slots: S) -> Self {
         Self { to, slots }
     }

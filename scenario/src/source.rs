@@ -9,6 +9,7 @@ use toml::de::{DeTable, DeValue};
 /// A longer line is not quoted in an error.
 const QUOTED_BYTES: usize = 100;
 
+/// The text of a TOML file, and its path if it has one.
 #[derive(Debug)]
 pub struct Source {
     pub path: Option<PathBuf>,
@@ -16,6 +17,7 @@ pub struct Source {
 }
 
 impl Source {
+    /// The scenario that is the whole file.
     pub fn parse(&self) -> Result<Scenario, InputError> {
         #[derive(serde::Deserialize)]
         struct Versioned {
@@ -31,7 +33,7 @@ impl Source {
         })
     }
 
-    /// The one that is written out under the key `scenario`.
+    /// The scenario that is written out under the key `scenario`.
     pub fn parse_inner(&self) -> Result<Scenario, InputError> {
         #[derive(serde::Deserialize)]
         struct Outer {
@@ -41,6 +43,7 @@ impl Source {
         self.read().map(|Outer { scenario }| scenario)
     }
 
+    /// Deserialises the text. An error quotes its line.
     pub fn read<T: serde::de::DeserializeOwned>(&self) -> Result<T, InputError> {
         toml::from_str(&self.text).map_err(|error| {
             let offset = error.span().map(|span| span.start);

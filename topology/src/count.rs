@@ -1,6 +1,6 @@
 //! Counts as people read them.
 
-/// With commas between the thousands.
+/// A number with commas between the thousands.
 pub fn grouped(count: usize) -> String {
     match count {
         0..1_000 => count.to_string(),

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 pub struct InputError {
     /// The file that is at fault, if one is.
     pub file: Option<PathBuf>,
-    /// Counts from 1.
+    /// The line that is at fault, counted from 1.
     pub line: Option<usize>,
     /// What is wrong, and what to do about it.
     pub cause: String,

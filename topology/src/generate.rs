@@ -18,7 +18,7 @@ type Size = Count<1, { limits::STATIONS as u32 }>;
 pub struct Poisson {
     /// 1 for a segment, 2 for a square.
     pub dimensions: Count<1, 2>,
-    /// Its length.
+    /// The length of the segment, or of the square's side.
     pub side: Real<0, 10_000_000>,
     /// Stations for each unit of length or area.
     pub density: Real<0, 10_000_000>,
@@ -29,22 +29,22 @@ pub struct Poisson {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Grid {
-    /// Along y.
+    /// The number of stations along y.
     pub rows: Size,
-    /// Along x.
+    /// The number of stations along x.
     pub columns: Size,
 }
 
-/// Of a line or a ring.
+/// The size of a line or a ring.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Length {
-    /// How many there are.
+    /// The number of stations.
     pub stations: Size,
 }
 
-/// Station 0 is the hub.
+/// Leaves around a hub, which is station 0.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -64,7 +64,8 @@ impl Default for Poisson {
 }
 
 impl Poisson {
-    /// From left to right, so peers lie near each other in memory too. There may be none.
+    /// Draws the positions, of which there may be none. They run from left to right, so that peers
+    /// lie near each other in memory too.
     pub fn points(self, seed: u64) -> Result<Vec<Point>, InputError> {
         let side = self.side.get();
         let height = if self.dimensions.get() == 2 { side } else { 0.0 };
@@ -86,7 +87,7 @@ impl Poisson {
         Ok(points)
     }
 
-    /// With links up to `range` long.
+    /// Draws the network, with links up to `range` long.
     pub fn generate(self, seed: u64, range: f64) -> Result<Topology, InputError> {
         let points = self.points(seed)?;
         if points.is_empty() {
@@ -99,7 +100,7 @@ impl Poisson {
 }
 
 impl Grid {
-    /// Neighbours are 1 apart.
+    /// The grid, with neighbours 1 apart and links up to `range` long.
     pub fn generate(self, range: f64) -> Result<Topology, InputError> {
         let (rows, columns) = (self.rows.get(), self.columns.get());
         if u64::from(rows) * u64::from(columns) > limits::STATIONS as u64 {

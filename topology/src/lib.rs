@@ -53,7 +53,7 @@ pub enum Space {
 /// Who hears whom.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Links {
-    /// Sorted, without repeats or self-loops.
+    /// These links, sorted and without repeats or self-loops.
     Listed(Vec<Pair>),
     /// Stations at most this far apart. Every station then has a position.
     InRange(f64),
@@ -66,9 +66,9 @@ pub struct Delivery {
     pub seconds: f64,
     /// The sender's place in [`Topology::names`].
     pub from: u32,
-    /// The receiver's.
+    /// The receiver's place in [`Topology::names`].
     pub to: u32,
-    /// From 0 to 1.
+    /// The delivery ratio, from 0 to 1.
     pub ratio: f64,
 }
 
@@ -80,7 +80,7 @@ pub struct Gain {
     pub seconds: f64,
     /// The sender's place in [`Topology::names`].
     pub from: u32,
-    /// The receiver's.
+    /// The receiver's place in [`Topology::names`].
     pub to: u32,
     /// Power received over power sent, in dB. An RSSI counts as one of a sender at 0 dBm.
     pub decibels: f64,
@@ -90,9 +90,9 @@ pub struct Gain {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Topology {
-    /// Distinct, and never none.
+    /// The stations' ids. They are distinct, and there is at least one.
     pub names: Vec<Name>,
-    /// One for each station. With listed links they serve only for drawing.
+    /// A position for each station. With listed links they serve only for drawing.
     pub positions: Option<Vec<Point>>,
     /// What the positions are in.
     pub space: Space,
@@ -102,16 +102,17 @@ pub struct Topology {
     pub trace: Option<Trace>,
     /// Measured delivery ratios, sorted by time.
     pub deliveries: Vec<Delivery>,
-    /// Sorted by time, sender and receiver, and empty unless [asked for](read::Options::radio_range).
+    /// Measured gains, sorted by time, sender and receiver. They are read only if
+    /// [asked for](read::Options::radio_range).
     pub gains: Vec<Gain>,
-    /// Of the file that it was read from.
+    /// The format of the file that it was read from.
     pub format: Option<read::Format>,
     /// What the reader dropped, added or assumed, as short clauses.
     pub notes: Vec<String>,
 }
 
 impl Topology {
-    /// One without positions, motion or measurements.
+    /// A topology without positions, motion or measurements.
     pub fn new(names: Vec<Name>, links: Links) -> Self {
         Self {
             names,

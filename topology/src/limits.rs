@@ -2,27 +2,27 @@
 
 use crate::error::InputError;
 
-/// In one network.
+/// Stations in one network.
 pub const STATIONS: usize = 5_000_000;
-/// In one network, each counted once.
+/// Links in one network, each counted once.
 pub const LINKS: usize = 50_000_000;
-/// Under a physical radio, which keeps a gain for every pair of them.
+/// Stations under a physical radio, which keeps a gain for every pair of them.
 pub const RADIO_STATIONS: usize = 10_000;
-/// Of one station.
+/// Peers of one station.
 pub const PEERS: usize = 2_000;
-/// Of a file as it is stored.
+/// Bytes of a file as it is stored.
 pub const FILE_BYTES: usize = 256 << 20;
-/// Of a gzipped file once it is unpacked.
+/// Bytes of a gzipped file once it is unpacked.
 pub const UNPACKED_BYTES: usize = 256 << 20;
 /// Levels of JSON values, XML elements or DOT subgraphs.
 pub const NESTING: usize = 100;
-/// Of one id.
+/// Bytes of one id.
 pub const ID_BYTES: usize = 1_024;
-/// Of a table; also the keys of one JSON object.
+/// Columns of a table, or keys of one JSON object.
 pub const COLUMNS: usize = 4_096;
-/// Of one line of a table.
+/// Bytes of one line of a table.
 pub const LINE_BYTES: usize = 1 << 20;
-/// Of one XML element. The parser compares each with each.
+/// Attributes of one XML element. The parser compares each with each.
 pub const XML_ATTRIBUTES: usize = 256;
 /// Opening and closing tags of one XML file, which is held as a tree.
 pub const XML_TAGS: usize = 10_000_000;

@@ -14,7 +14,7 @@ pub(super) struct Absence {
     pub until: f64,
 }
 
-/// Each station's path.
+/// Recorded motion: each station's path, and when it is absent.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Trace {
     paths: Vec<Path>,

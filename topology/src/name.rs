@@ -5,7 +5,7 @@ use std::borrow::Borrow;
 use std::fmt;
 use std::sync::Arc;
 
-/// Ids are text, so `100` and `"100"` are one station.
+/// A station's id. Ids are text, so `100` and `"100"` are one station.
 ///
 /// `Display` is for messages: it escapes control characters. Files take [`Name::as_str`].
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]

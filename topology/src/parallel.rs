@@ -19,6 +19,7 @@ pub fn map_with<S, T: Send>(
     (0..count).into_par_iter().with_min_len(CHUNK).map_init(scratch, f).collect()
 }
 
+/// `f` of each index below `count`, in order.
 pub fn map<T: Send>(count: usize, f: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
     map_with(count, || (), |(), at| f(at))
 }

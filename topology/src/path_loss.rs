@@ -22,21 +22,21 @@ pub const NEAREST: f64 = 0.01;
 pub enum PathLoss {
     /// A loss that grows with a power of the distance.
     LogDistance {
-        /// That power.
+        /// The path loss exponent.
         exponent: f64,
         /// The loss at distance 1, in dB.
         reference: f64,
     },
     /// Friis's formula.
     FreeSpace {
-        /// Of the carrier.
+        /// The carrier's wavelength.
         wavelength: f64,
     },
     /// Free space up to the crossover distance, and beyond it a ray that the ground reflects too.
     TwoRay {
-        /// Of the carrier.
+        /// The carrier's wavelength.
         wavelength: f64,
-        /// Of both antennas above the ground.
+        /// The height of both antennas above the ground.
         height: f64,
     },
 }
@@ -64,7 +64,7 @@ impl PathLoss {
         near.min(far)
     }
 
-    /// For many distances.
+    /// Works out the model's constants once, for use at many distances.
     pub fn attenuation(self) -> Attenuation {
         let friis =
             |wavelength: f64| PowerLaw { at_one: square(wavelength / (4.0 * PI)), exponent: 2.0 };

@@ -57,7 +57,7 @@ pub struct Distances<'a> {
 }
 
 impl<'a> Distances<'a> {
-    /// Between `points`, which lie in `space`.
+    /// Prepares to measure between `points`, which lie in `space`.
     pub fn new(points: &'a [Point], space: Space) -> Self {
         match space {
             Space::Plane => Self { points: points.into(), space },
@@ -65,7 +65,7 @@ impl<'a> Distances<'a> {
         }
     }
 
-    /// Between the points at two places in the list.
+    /// The distance between the points at two places in the list.
     #[inline]
     pub fn between(&self, a: usize, b: usize) -> f64 {
         let along = |axis: usize| self.points[a][axis] - self.points[b][axis];

@@ -26,7 +26,7 @@ pub struct Listed {
     pub run: RunId,
     /// The process id of the `run` or `node` command that started it.
     pub owner: u32,
-    /// Its id.
+    /// The station's id.
     pub name: String,
     station: StationId,
     init: i32,
@@ -69,7 +69,7 @@ impl Drop for Registration {
     }
 }
 
-/// Those that are listed in `folder`. Removes the files of those that have died.
+/// The stations that are listed in `folder`. Removes the files of those that have died.
 pub fn stations(folder: &Path) -> io::Result<Vec<Listed>> {
     let network = own("net")?;
     let read = |entry: fs::DirEntry| {

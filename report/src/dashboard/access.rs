@@ -23,7 +23,7 @@ const BODY_BYTES: usize = 64 << 10;
 pub struct Token(String);
 
 impl Token {
-    /// Blanks around `text` are dropped.
+    /// Checks `text`, without the blanks around it.
     pub fn new(text: &str) -> Result<Self, InputError> {
         let text = text.trim();
         let fits_url = |c: char| c.is_ascii_alphanumeric() || "-._~+/=".contains(c);

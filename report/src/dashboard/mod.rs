@@ -36,13 +36,13 @@ const REST: u32 = 25;
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Listen {
-    /// Loopback without it.
+    /// The server's address. Without one it listens on loopback.
     pub address: Option<SocketAddr>,
-    /// Off loopback one is generated without it.
+    /// The token that requests must carry. Off loopback, one is generated if none is given.
     pub token: Option<Token>,
 }
 
-/// It serves until it is dropped.
+/// A web server that shows a run. It serves until it is dropped.
 #[derive(Debug)]
 pub struct Dashboard {
     url: String,

@@ -27,6 +27,8 @@ const IP_HEADER: usize = 20;
 const UDP_HEADER: usize = 8;
 const UDP: u8 = 17;
 
+/// An observer that writes the stations' datagrams to a pcapng file.
+///
 /// An earlier file stays as it is until [`commit`](Self::commit). A pipe is written as the run goes.
 pub struct Capture {
     path: PathBuf,

@@ -17,6 +17,8 @@ use std::path::{Path, PathBuf};
 
 const MANIFEST: Kind = Kind { file: ".slotmesh-run", recognise: unlisted::recognise };
 
+/// An observer that writes a run's result folder.
+///
 /// Nothing in the folder changes until [`commit`](Self::commit), and then only files that slotmesh
 /// wrote and that are unchanged.
 #[derive(Debug)]

@@ -14,14 +14,15 @@ const NEGLIGIBLE: u64 = 16 << 20;
 /// The least bytes for each station and for each link.
 #[derive(Debug, Clone, Copy)]
 pub struct Cost {
-    /// For each station.
+    /// Bytes for each station.
     pub station: u64,
-    /// For each link.
+    /// Bytes for each link.
     pub link: u64,
 }
 
-/// Of building it: names or positions, and the links both as pairs and as lists of peers.
+/// The cost of a network alone: names or positions, and the links as pairs and as lists of peers.
 pub const NETWORK: Cost = Cost { station: 64, link: 16 };
+
 /// Before a network is built, whatever for. `links` is 0 while they are not yet counted.
 pub(crate) fn check_network(stations: usize, links: usize) -> Result<(), InputError> {
     require(NETWORK, stations, links)

@@ -43,7 +43,7 @@ impl Runs {
     }
 }
 
-/// One frame at the finest resolution in use.
+/// A schedule for EMANE's TDMA model: one frame at the finest resolution in use.
 #[derive(Debug)]
 pub struct Emane<'a> {
     stations: &'a [StationOutcome],
@@ -178,7 +178,7 @@ impl<'a> Emane<'a> {
         self.torn
     }
 
-    /// As XML.
+    /// Writes the schedule as XML.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let Radio { slot_duration, slot_overhead, frequency, bandwidth, datarate, power } =
             self.radio;

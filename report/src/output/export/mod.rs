@@ -43,22 +43,22 @@ impl<'a> Schedule<'a> {
         Ok(Self { outcome, places })
     }
 
-    /// One row for each slot of each station.
+    /// Writes a table with one row for each slot of each station.
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         csv::write(self, |id| id.as_str().into(), out)
     }
 
-    /// The same for a terminal: what could steer it is written as an escape.
+    /// Writes that table for a terminal, with an escape for whatever could steer it.
     pub fn write_printable_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         csv::write(self, Name::to_string, out)
     }
 
-    /// The network, with each station's slots.
+    /// Writes the network as GraphML, with each station's slots.
     pub fn write_graphml(&self, out: &mut dyn Write) -> io::Result<()> {
         graphml::write(self, out)
     }
 
-    /// Fails if the schedule is beyond EMANE's limits, or a slot holds no byte.
+    /// Converts it for EMANE. Fails if it is beyond EMANE's limits, or a slot holds no byte.
     pub fn to_emane(&self, radio: Radio) -> Result<Emane<'a>, InputError> {
         Emane::new(self, radio)
     }

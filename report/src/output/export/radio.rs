@@ -7,17 +7,17 @@ use slotmesh_sim::error::InputError;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Radio {
-    /// Of a slot at the finest resolution, and the guard time in it. In microseconds.
+    /// The length of a slot at the finest resolution, in microseconds.
     pub slot_duration: u32,
-    /// The guard time.
+    /// The guard time within a slot, in microseconds.
     pub slot_overhead: u32,
-    /// Of channel 0, in hertz. Each further channel is one bandwidth higher.
+    /// The frequency of channel 0, in hertz. Each further channel is one bandwidth higher.
     pub frequency: u64,
-    /// Of each channel, in hertz.
+    /// The width of each channel, in hertz.
     pub bandwidth: u64,
-    /// In bits a second.
+    /// The bit rate, in bit/s.
     pub datarate: u64,
-    /// In dBm.
+    /// The transmit power, in dBm.
     pub power: f64,
 }
 
