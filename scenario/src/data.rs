@@ -1,13 +1,10 @@
-//! A scenario's `[data]` table and its `[[flows]]`.
+//! A scenario's `[data]` table.
 
-use super::{Cycles, Period, Scenario};
+use super::{Period, Scenario, Span};
 use serde::{Deserialize, Serialize};
-use slotmesh_proto::data::{Arrivals, Parameters, Rate, Routes, Size};
-use slotmesh_proto::{Count, Protocol, Real};
+use slotmesh_proto::data::{Parameters, Routes};
+use slotmesh_proto::{Count, Protocol};
 use slotmesh_topology::error::InputError;
-use slotmesh_topology::name::{Name, printable};
-use std::fmt;
-use std::str::FromStr;
 use std::time::Duration;
 
 /// A cycle's length where the scenario gives none.
@@ -57,53 +54,6 @@ pub struct Csma {
     pub ack: Count<0, 100_000>,
 }
 
-/// Packets from some stations to others.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Flow {
-    /// What results and events may call it, besides its number.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub name: Option<Name>,
-    /// The source. None is every station but `to`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub from: Option<Name>,
-    /// The destination. None is a broadcast to each source's receivers.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub to: Option<Name>,
-    /// Packets a second from each source.
-    pub rate: Rate,
-    /// The size of each packet, in bytes.
-    #[serde(default = "Flow::usual_size")]
-    pub size: Size,
-    /// How they are spread over time.
-    #[serde(default)]
-    pub arrivals: Arrivals,
-    /// The first cycle in which packets are made.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub start: Option<Cycles>,
-    /// The last cycle in which packets are made.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub stop: Option<Cycles>,
-}
-
-impl Flow {
-    /// A broadcast from every station, for the whole run.
-    pub fn new(rate: Rate) -> Self {
-        let (size, arrivals) = (Self::usual_size(), Arrivals::default());
-        Self { name: None, from: None, to: None, rate, size, arrivals, start: None, stop: None }
-    }
-
-    /// The first and the last cycle in which it makes packets.
-    pub fn cycles(&self) -> std::ops::RangeInclusive<u32> {
-        self.start.map_or(1, Cycles::get)..=self.stop.map_or(u32::MAX, Cycles::get)
-    }
-
-    fn usual_size() -> Size {
-        Size::clamped(100)
-    }
-}
-
 /// A bit rate from 1 bit/s to 1 Tbit/s.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "f64", into = "u64")]
@@ -123,48 +73,6 @@ impl TryFrom<f64> for BitRate {
 impl From<BitRate> for u64 {
     fn from(rate: BitRate) -> Self {
         rate.0
-    }
-}
-
-/// From nothing to a day, such as `0us` or `2ms`.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub struct Span(Duration);
-
-impl Span {
-    /// In the data plane's unit.
-    pub fn picoseconds(self) -> u64 {
-        self.0.as_nanos() as u64 * 1_000
-    }
-}
-
-impl FromStr for Span {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let time = humantime::parse_duration(text).ok().filter(|time| time.as_secs() < 86_400);
-        time.map(Self)
-            .ok_or_else(|| format!("\"{}\" is no time below 24h, such as 50us", printable(text)))
-    }
-}
-
-impl fmt::Display for Span {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        humantime::format_duration(self.0).fmt(f)
-    }
-}
-
-impl TryFrom<String> for Span {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
-    }
-}
-
-impl From<Span> for String {
-    fn from(span: Span) -> Self {
-        span.to_string()
     }
 }
 
@@ -188,31 +96,6 @@ impl Default for Csma {
         let [slot, sifs, difs] = [20, 10, 50].map(|micros| Span(Duration::from_micros(micros)));
         let [window, max_window] = [32, 1_024].map(Count::clamped);
         Self { slot, sifs, difs, window, max_window, ack: Count::clamped(14) }
-    }
-}
-
-/// How a frame's signal varies about its mean.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Fading {
-    /// No fading.
-    None,
-    /// Rayleigh fading, as without a line of sight.
-    Rayleigh,
-    /// Nakagami fading with this m, which is at least 0.5. It is Rayleigh's at 1, and milder above.
-    Nakagami(Real<0, 1_000>),
-}
-
-impl Fading {
-    /// Nakagami's m.
-    #[doc(hidden)]
-    pub fn shape(self) -> Option<Real<0, 1_000>> {
-        match self {
-            Self::None => None,
-            Self::Rayleigh => Some(Real::clamped(1.0)),
-            Self::Nakagami(m) => Some(m),
-        }
     }
 }
 
@@ -248,7 +131,7 @@ impl Scenario {
     pub fn check_data(&self, notes: &mut Vec<String>) -> Result<(), InputError> {
         let refuse = |path: &[&str], cause: String| Err(self.locate(path, InputError::new(cause)));
         let (data, parameters) = (self.data.clone().unwrap_or_default(), self.data_parameters());
-        let cycle = Span(Duration::from_nanos(parameters.cycle / 1_000));
+        let cycle = self.cycle_length();
         if self.radio.as_ref().and_then(|it| it.fading?.shape()).is_some_and(|m| m.get() < 0.5) {
             return refuse(
                 &["radio", "fading"],
@@ -261,25 +144,7 @@ impl Scenario {
             ));
         }
         if self.protocol.name == Protocol::Csma {
-            let Csma { slot, window, max_window, .. } = data.csma;
-            let name = ["protocol", "name"];
-            return match () {
-                () if self.radio.is_some() => {
-                    refuse(&name, "csma runs on the ideal graph only; leave the radio out".into())
-                }
-                () if self.protocol.channels.get() > 1 => {
-                    refuse(&name, "csma has one channel; leave `channels` out".into())
-                }
-                () if slot.0.is_zero() => refuse(
-                    &["data", "csma", "slot"],
-                    "`data.csma.slot` is no time; give one such as 20us".into(),
-                ),
-                () if window > max_window => refuse(
-                    &["data", "csma", "window"],
-                    "`data.csma.window` is above `max_window`; raise that".into(),
-                ),
-                () => Ok(()),
-            };
+            return self.check_csma(data.csma);
         }
         if parameters.bits_in(parameters.cycle.saturating_sub(parameters.guard)) > 0 {
             return Ok(());
@@ -292,5 +157,21 @@ impl Scenario {
         let cause =
             format!("`data.{key}` of {given} leaves no time for data in a cycle of {cycle}");
         refuse(&["data", key], cause + "; change it, or lengthen `data.cycle`")
+    }
+
+    fn check_csma(&self, Csma { slot, window, max_window, .. }: Csma) -> Result<(), InputError> {
+        let refuse = |path: &[&str], cause: &str| Err(self.locate(path, InputError::new(cause)));
+        if self.radio.is_some() {
+            refuse(&["protocol", "name"], "csma runs on the ideal graph only; leave the radio out")
+        } else if self.protocol.channels.get() > 1 {
+            refuse(&["protocol", "name"], "csma has one channel; leave `channels` out")
+        } else if slot.0.is_zero() {
+            refuse(&["data", "csma", "slot"], "`data.csma.slot` is no time; give one such as 20us")
+        } else if window > max_window {
+            let cause = "`data.csma.window` is above `max_window`; raise that";
+            refuse(&["data", "csma", "window"], cause)
+        } else {
+            Ok(())
+        }
     }
 }

@@ -9,6 +9,7 @@
 mod data;
 mod describe;
 mod event;
+mod flow;
 mod ids;
 #[doc(hidden)]
 pub mod keys;
@@ -24,11 +25,12 @@ mod schedule_file;
 #[doc(hidden)]
 pub mod source;
 
-pub use data::{BitRate, Csma, Data, Fading, Flow, Span};
+pub use data::{BitRate, Csma, Data};
 pub use event::{Arrival, Change, Event, FlowName, Position, Targets};
+pub use flow::Flow;
 pub use network::Network;
-pub use period::Period;
-pub use radio::{Dbm, PathLossModel, PathLossTable, Preset, Radio};
+pub use period::{Period, Span};
+pub use radio::{Dbm, Fading, PathLossModel, PathLossTable, Preset, Radio};
 #[doc(hidden)]
 pub use schedule::is_too_short;
 pub use schedule::{Slots, Unicast};

@@ -1,6 +1,5 @@
 //! A scenario's `[radio]` table.
 
-use super::Fading;
 use serde::{Deserialize, Serialize};
 use slotmesh_proto::{Decibels, Real};
 use slotmesh_topology::name::Name;
@@ -80,4 +79,29 @@ pub enum PathLossModel {
     FreeSpace,
     /// A direct ray, and one that the ground reflects.
     TwoRay,
+}
+
+/// How a frame's signal varies about its mean.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Fading {
+    /// No fading.
+    None,
+    /// Rayleigh fading, as without a line of sight.
+    Rayleigh,
+    /// Nakagami fading with this m, which is at least 0.5. It is Rayleigh's at 1, and milder above.
+    Nakagami(Real<0, 1_000>),
+}
+
+impl Fading {
+    /// Nakagami's m.
+    #[doc(hidden)]
+    pub fn shape(self) -> Option<Real<0, 1_000>> {
+        match self {
+            Self::None => None,
+            Self::Rayleigh => Some(Real::clamped(1.0)),
+            Self::Nakagami(m) => Some(m),
+        }
+    }
 }
