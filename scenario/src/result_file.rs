@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use slotmesh_topology::error::InputError;
 use slotmesh_topology::{limits, text};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The newest result format that this release reads, and the one it writes.
 pub const FORMAT: u32 = 1;
@@ -30,10 +30,31 @@ pub fn read<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, InputError
     read_as(path, None)
 }
 
-/// The same, with the format that is `assumed` where the file names none.
+/// As [`read`], with the format that is `assumed` where the file names none.
 #[doc(hidden)]
 pub fn read_as<T: serde::de::DeserializeOwned>(
     path: &Path,
+    assumed: Option<u32>,
+) -> Result<T, InputError> {
+    let (file, json) = open(path)?;
+    parse(&json, assumed).map_err(|error| error.in_file(&file))
+}
+
+/// The file that `path` names, which in a folder is `result.json`, and its text.
+pub(crate) fn open(path: &Path) -> Result<(PathBuf, String), InputError> {
+    let path = if path.is_dir() { path.join("result.json") } else { path.to_owned() };
+    // The result of a large run is beyond the limit for files from elsewhere.
+    let large = path.metadata().is_ok_and(|file| file.len() > limits::FILE_BYTES as u64);
+    let text = match large {
+        true => std::fs::read_to_string(&path)
+            .map_err(|error| InputError::new(format!("cannot read it: {error}")).in_file(&path))?,
+        false => text::read(&path)?,
+    };
+    Ok((path, text))
+}
+
+pub(crate) fn parse<T: serde::de::DeserializeOwned>(
+    json: &str,
     assumed: Option<u32>,
 ) -> Result<T, InputError> {
     #[derive(Deserialize)]
@@ -42,29 +63,18 @@ pub fn read_as<T: serde::de::DeserializeOwned>(
         stations: Option<serde::de::IgnoredAny>,
     }
 
-    let path = if path.is_dir() { path.join("result.json") } else { path.to_owned() };
-    // The result of a large run is beyond the limit for files from elsewhere.
-    let large = path.metadata().is_ok_and(|file| file.len() > limits::FILE_BYTES as u64);
-    let json = match large {
-        true => std::fs::read_to_string(&path)
-            .map_err(|error| InputError::new(format!("cannot read it: {error}")).in_file(&path))?,
-        false => text::read(&path)?,
-    };
     let broken = |error: serde_json::Error| {
         let message = slotmesh_topology::name::printable(&error.to_string());
         let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-        InputError::at_line(error.line(), format!("not a slotmesh result: {cause}")).in_file(&path)
+        InputError::at_line(error.line(), format!("not a slotmesh result: {cause}"))
     };
-    let Versioned { format, stations } = serde_json::from_str(&json).map_err(broken)?;
-    let cause = match (format.or(assumed), stations) {
-        (None, _) => "not a slotmesh result: missing field `format`".into(),
-        (Some(FORMAT), Some(_)) => {
-            return serde_json::from_str(&json).map_err(broken);
-        }
+    let Versioned { format, stations } = serde_json::from_str(json).map_err(broken)?;
+    Err(InputError::new(match (format.or(assumed), stations) {
+        (Some(FORMAT), Some(_)) => return serde_json::from_str(json).map_err(broken),
         (Some(FORMAT), None) => "not a slotmesh result: it has no stations".into(),
+        (None, _) => "not a slotmesh result: missing field `format`".into(),
         (Some(format), _) => {
             format!("result format {format} is unknown to this slotmesh; upgrade it")
         }
-    };
-    Err(InputError::new(cause).in_file(&path))
+    }))
 }
