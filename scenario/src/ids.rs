@@ -1,6 +1,7 @@
 //! The limit on ids, wherever a scenario gives one.
 
 use super::{Arrival, Change, Flow, FlowName, Scenario, Targets};
+use slotmesh_proto::Protocol;
 use slotmesh_topology::error::InputError;
 use slotmesh_topology::limits::ID_BYTES;
 use slotmesh_topology::name::{Name, printable};
@@ -24,6 +25,19 @@ impl Scenario {
         for (id, receivers) in &self.traffic.receivers {
             let path = ["traffic", "receivers", id.as_str()];
             check(receivers.iter().chain([id])).map_err(|error| self.locate(&path, error))?;
+        }
+        for id in self.radio.iter().flat_map(|radio| radio.powers.keys()) {
+            check([id]).map_err(|error| self.locate(&["radio", "powers", id.as_str()], error))?;
+        }
+        // Other protocols ignore a schedule.
+        if self.protocol.name == Protocol::Fixed {
+            for (id, _) in self.schedule.iter().flatten() {
+                check([id]).map_err(|error| self.locate(&["schedule", id.as_str()], error))?;
+            }
+            for (id, unicast) in &self.unicast {
+                let path = ["unicast", id.as_str()];
+                check(unicast.to.iter().chain([id])).map_err(|error| self.locate(&path, error))?;
+            }
         }
         for (at, flow) in self.flows.iter().enumerate() {
             check(flow_ids(flow)).map_err(|error| locate(&["flows"], at, error))?;
@@ -68,6 +82,26 @@ fn ids(change: &Change) -> Vec<&Name> {
         Change::StopFlow(FlowName(name)) => vec![name],
         Change::Heal(_) | Change::Loss(_) | Change::LinkModel(_) | Change::Scramble(_) => {
             Vec::new()
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_limit_holds_in_a_schedule_and_among_the_powers() {
+        let long = "x".repeat(ID_BYTES + 1);
+        for entry in [
+            format!("radio.powers.{long} = 0"),
+            format!("schedule.{long} = []"),
+            format!("unicast.{long} = {{ to = [], slots = [] }}"),
+            format!("unicast.a = {{ to = ['{long}'], slots = [] }}"),
+        ] {
+            let scenario = Scenario::parse(&format!("protocol.name = 'fixed'\n{entry}")).unwrap();
+            let error = scenario.check_ids().unwrap_err();
+            assert!(error.cause.contains("has 1025 bytes") && error.line == Some(2), "{error}");
         }
     }
 }
