@@ -27,6 +27,19 @@ pub const XML_ATTRIBUTES: usize = 256;
 /// Opening and closing tags of one XML file, which is held as a tree.
 pub const XML_TAGS: usize = 10_000_000;
 
+/// The way out for a network that is too large.
+pub(crate) const USE_A_PART: &str = "use a part of the network";
+
+/// Refuses more than [`STATIONS`].
+pub(crate) fn check_stations(count: usize) -> Result<(), InputError> {
+    if count > STATIONS { Err(exceeded(STATIONS, "stations", USE_A_PART)) } else { Ok(()) }
+}
+
+/// Refuses a list of more than [`LINKS`], in which each may stand in both directions.
+pub(crate) fn check_listed_links(count: usize) -> Result<(), InputError> {
+    if count > 2 * LINKS { Err(exceeded(LINKS, "links", USE_A_PART)) } else { Ok(()) }
+}
+
 /// The refusal of more than `limit` of `what`.
 pub fn exceeded(limit: usize, what: &str, way_out: &str) -> InputError {
     InputError::new(format!("more than the limit of {limit} {what}; {way_out}"))

@@ -26,9 +26,7 @@ pub fn pairs_in_range(points: &[Point], space: Space, range: f64) -> Result<Vec<
     if !(range >= 0.0 && range.is_finite()) {
         return Err(InputError::new(format!("the range is {range}; give a distance of 0 or more")));
     }
-    if points.len() > limits::STATIONS {
-        return Err(limits::exceeded(limits::STATIONS, "stations", "use a part of the network"));
-    }
+    limits::check_stations(points.len())?;
     if let Some(point) = points.iter().find(|point| !point.iter().all(|c| c.is_finite())) {
         return Err(InputError::new(format!("the position {point:?} is not finite")));
     }

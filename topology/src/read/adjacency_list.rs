@@ -4,8 +4,8 @@ use super::network::Network;
 use super::table::{Grid, Row, is_dictionary};
 use super::wording::quoted;
 use super::{Result, Source, foreign, number};
-use crate::Topology;
 use crate::error::InputError;
+use crate::{Topology, limits};
 use std::collections::HashSet;
 
 pub(super) fn recognises(source: &Source) -> bool {
@@ -79,7 +79,7 @@ fn connect(grid: &Grid, network: &mut Network, is_strict: bool) -> Result<Vec<(u
             }
             arcs.push((station, network.station(peer)?));
         }
-        Network::check_listed(arcs.len())
+        limits::check_listed_links(arcs.len())
     })?;
     Ok(arcs)
 }

@@ -1,6 +1,6 @@
 //! EMANE's emulation event log: `time nem:id event arguments` on each line.
 
-use super::gains::MOST;
+use super::gains::MOST_GAIN;
 use super::network::Network;
 use super::paths::{self, Motion};
 use super::wording::{ignored, on_line, quoted, tally};
@@ -171,7 +171,7 @@ impl<'a> Log<'a> {
 
 fn loss(text: &str) -> Result<f64> {
     match number::finite(text, "the pathloss")? {
-        loss if loss >= -MOST => Ok(loss),
+        loss if loss >= -MOST_GAIN => Ok(loss),
         loss => Err(InputError::new(format!("the pathloss is {loss}; give it in dB, such as 80"))),
     }
 }

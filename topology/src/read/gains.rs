@@ -10,8 +10,8 @@ use crate::error::InputError;
 const RSSI: [&str; 5] = ["rssi", "rssidbm", "meanrssi", "meanrssidbm", "avgrssi"];
 const PATH_LOSS: [&str; 2] = ["pathloss", "pathlossdb"];
 /// No radio measures a gain outside these, in dB.
-const LEAST: f64 = -400.0;
-pub(super) const MOST: f64 = 30.0;
+const LEAST_GAIN: f64 = -400.0;
+pub(super) const MOST_GAIN: f64 = 30.0;
 
 /// It takes nothing unless the file has such a column, and a radio is to use it.
 pub(super) struct Gains {
@@ -43,7 +43,7 @@ impl Gains {
             return Ok(());
         }
         let value = number::finite(row.field(at), name)?;
-        if !(LEAST..=MOST).contains(&(sign * value)) {
+        if !(LEAST_GAIN..=MOST_GAIN).contains(&(sign * value)) {
             let unit = if sign > 0.0 { "in dBm, such as -80" } else { "in dB, such as 80" };
             return Err(InputError::new(format!("{name} is {value}; give it {unit}")));
         }

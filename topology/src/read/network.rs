@@ -9,7 +9,6 @@ use std::collections::HashMap;
 
 /// Links are tidied whenever their number has doubled, so that a limit is noticed early.
 const FIRST_TIDYING: usize = 1 << 20;
-const USE_A_PART: &str = "use a part of the network";
 
 #[derive(Default)]
 pub(super) struct Network {
@@ -50,7 +49,7 @@ impl Network {
         if id.len() > limits::ID_BYTES {
             return Err(limits::exceeded(limits::ID_BYTES, "bytes in an id", "shorten it"));
         }
-        Self::check_stations(self.len() + 1)?;
+        limits::check_stations(self.len() + 1)?;
         let (name, index) = (Name::from(id), self.len() as u32);
         self.indices.insert(name.clone(), index);
         self.names.push(name);
@@ -116,24 +115,9 @@ impl Network {
             self.listed += 1;
             self.pairs.push((a.min(b), a.max(b)));
         }
-        Self::check_listed(self.listed + self.self_loops)?;
+        limits::check_listed_links(self.listed + self.self_loops)?;
         if self.pairs.len() > FIRST_TIDYING.max(2 * self.tidy) {
             self.tidy_links()?;
-        }
-        Ok(())
-    }
-
-    pub(super) fn check_stations(count: usize) -> Result<()> {
-        if count > limits::STATIONS {
-            return Err(limits::exceeded(limits::STATIONS, "stations", USE_A_PART));
-        }
-        Ok(())
-    }
-
-    /// Each link may be listed in both directions.
-    pub(super) fn check_listed(count: usize) -> Result<()> {
-        if count > 2 * limits::LINKS {
-            return Err(limits::exceeded(limits::LINKS, "links", USE_A_PART));
         }
         Ok(())
     }
@@ -154,7 +138,7 @@ impl Network {
         self.pairs.dedup();
         self.tidy = self.pairs.len();
         if self.tidy > limits::LINKS {
-            return Err(limits::exceeded(limits::LINKS, "links", USE_A_PART));
+            return Err(limits::exceeded(limits::LINKS, "links", limits::USE_A_PART));
         }
         let mut peers = vec![0_u32; self.len()];
         for station in self.pairs.iter().flat_map(|&(a, b)| [a as usize, b as usize]) {

@@ -35,8 +35,8 @@ impl Routers {
 
     fn check_size(&self) -> Result<()> {
         if self.addresses.len() + self.subnets.len() > limits::STATIONS {
-            let way_out = "use a part of the network";
-            return Err(limits::exceeded(limits::STATIONS, "addresses and subnets", way_out));
+            let what = "addresses and subnets";
+            return Err(limits::exceeded(limits::STATIONS, what, limits::USE_A_PART));
         }
         Ok(())
     }
@@ -54,11 +54,11 @@ impl Routers {
     pub fn notes(&self) -> impl Iterator<Item = String> {
         let merged = self.addresses.values().flatten().collect::<HashSet<_>>().len();
         let merged = tally("merged the addresses of", merged, "router", "");
-        merged.into_iter().chain(tally(
-            "dropped",
-            self.subnets.len(),
-            "subnet",
-            "that stations only announce",
-        ))
+        merged.into_iter().chain(dropped_subnets(self.subnets.len()))
     }
+}
+
+/// The note on subnets that a map lists as if they were stations.
+pub(super) fn dropped_subnets(count: usize) -> Option<String> {
+    tally("dropped", count, "subnet", "that stations only announce")
 }

@@ -6,8 +6,7 @@ mod parser;
 
 use super::link_types::LinkTypes;
 use super::network::Network;
-use super::routers::Routers;
-use super::wording::tally;
+use super::routers::{Routers, dropped_subnets};
 use super::{Result, Source};
 use crate::{Point, Space, Topology, limits};
 use graph::{Attributes, Statement, Subgraph};
@@ -37,7 +36,7 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
             pairs = pairs.saturating_add(from.len().max(1).saturating_mul(to.len().max(1)));
         }
         if pairs > 2 * limits::LINKS || announced.len() > limits::STATIONS {
-            return Err(limits::exceeded(limits::LINKS, "links", "use a part of the network"));
+            return Err(limits::exceeded(limits::LINKS, "links", limits::USE_A_PART));
         }
         Ok(())
     })?;
@@ -69,7 +68,7 @@ pub(super) fn read(source: &Source) -> Result<Topology> {
         }
     })?;
     let subnets = announced.iter().filter(|id| network.find(id).is_none()).count();
-    network.notes.extend(tally("dropped", subnets, "subnet", "that stations only announce"));
+    network.notes.extend(dropped_subnets(subnets));
     network.notes.extend(routers.notes());
     network.notes.extend(types.finish()?);
     network.notes.extend(graph.is_followed.then(|| "ignored the graphs after the first".into()));

@@ -6,7 +6,7 @@ use crate::error::InputError;
 use crate::read::network::Network;
 use crate::read::wording::{quoted, tally};
 use crate::read::{Result, Source, degrees};
-use crate::{Point, Space, Topology};
+use crate::{Point, Space, Topology, limits};
 use std::collections::HashSet;
 
 /// The properties that may hold a station's id, if its feature has none.
@@ -74,7 +74,7 @@ fn add_sites<'a>(feature: &Object<'a>, sites: &mut Vec<Site<'a>>) -> Result<bool
         let cause = "this is no position; write [longitude, latitude] with finite numbers";
         let point = coordinates.point().ok_or_else(|| coordinates.blame(InputError::new(cause)))?;
         sites.push(Site { coordinates, point, ids: ids.clone() });
-        Network::check_stations(sites.len())
+        limits::check_stations(sites.len())
     };
     match () {
         () if geometry.is("Point") => add(coordinates).map(|()| true),

@@ -17,7 +17,7 @@ const WIRELESS: [(&str, Option<(&str, &str)>); 3] = [
 ];
 
 /// A wireless network.
-struct Cell<'a> {
+struct Wlan<'a> {
     /// In pixels.
     range: Option<f64>,
     /// The ids of its devices.
@@ -26,14 +26,14 @@ struct Cell<'a> {
 
 pub(super) fn read(root: Node, source: &Source) -> Result<Topology> {
     let mut network = Network::default();
-    let cells = cells(root, &mut network.notes)?;
+    let wlans = wlans(root, &mut network.notes)?;
     // EMANE and a physical radio know nothing of the canvas.
     let in_metres =
-        source.options.radio_range.is_some() || cells.iter().any(|it| it.range.is_none());
+        source.options.radio_range.is_some() || wlans.iter().any(|it| it.range.is_none());
     let unit = if in_metres { metres_per_pixel(root)? } else { 1.0 };
     network.notes.push(format!("distances are in {}", if in_metres { "metres" } else { "pixels" }));
 
-    let wireless: HashSet<&str> = cells.iter().flat_map(|it| &it.members).copied().collect();
+    let wireless: HashSet<&str> = wlans.iter().flat_map(|it| &it.members).copied().collect();
     let (mut places, mut names, mut wired) = (HashMap::new(), Vec::new(), 0);
     for device in listed(root, "devices", "device") {
         let id = attribute(device, "id")?;
@@ -56,23 +56,23 @@ pub(super) fn read(root: Node, source: &Source) -> Result<Topology> {
     network.rename(names, "name");
 
     let mut notes = Vec::new();
-    let mut range = |cell: &Cell| {
-        source.range_or(cell.range.map(|it| it * unit), "an EMANE network", &mut notes)
+    let mut range = |wlan: &Wlan| {
+        source.range_or(wlan.range.map(|it| it * unit), "an EMANE network", &mut notes)
     };
-    let ranges = cells.iter().map(&mut range).collect::<Result<Vec<f64>>>()?;
+    let ranges = wlans.iter().map(&mut range).collect::<Result<Vec<f64>>>()?;
     notes.dedup();
     network.notes.append(&mut notes);
     if let [range] = ranges[..] {
         return network.in_range(range);
     }
-    for (cell, range) in cells.iter().zip(ranges) {
-        let members = cell.members.iter().filter_map(|id| places.get(id).copied());
+    for (wlan, range) in wlans.iter().zip(ranges) {
+        let members = wlan.members.iter().filter_map(|id| places.get(id).copied());
         let (stations, points): (Vec<u32>, Vec<Point>) = members.unzip();
         for (a, b) in spatial::pairs_in_range(&points, Space::Plane, range)? {
             network.link(stations[a as usize], stations[b as usize])?;
         }
     }
-    network.notes.extend(tally("linked the stations within each of", cells.len(), "network", ""));
+    network.notes.extend(tally("linked the stations within each of", wlans.len(), "network", ""));
     network.listed()
 }
 
@@ -86,7 +86,7 @@ fn listed<'a, 't>(
 }
 
 /// The wireless networks that have members.
-fn cells<'a>(root: Node<'a, '_>, notes: &mut Vec<String>) -> Result<Vec<Cell<'a>>> {
+fn wlans<'a>(root: Node<'a, '_>, notes: &mut Vec<String>) -> Result<Vec<Wlan<'a>>> {
     let setting = |parent: Node<'a, '_>, name: &str| {
         let mut all = parent.descendants().filter(|it| is(it, "configuration"));
         all.find(|it| it.attribute("name") == Some(name))?
@@ -101,7 +101,7 @@ fn cells<'a>(root: Node<'a, '_>, notes: &mut Vec<String>) -> Result<Vec<Cell<'a>
             notes.push(format!("ignored the motion in {name}, which is an input of its own"));
         }
     }
-    let mut cells = BTreeMap::new();
+    let mut wlans = BTreeMap::new();
     for network in listed(root, "networks", "network") {
         let Some((_, range)) = WIRELESS.iter().find(|it| network.attribute("type") == Some(it.0))
         else {
@@ -113,18 +113,18 @@ fn cells<'a>(root: Node<'a, '_>, notes: &mut Vec<String>) -> Result<Vec<Cell<'a>
                 ranges.get(id).copied().or_else(|| setting(network, name)).unwrap_or(default);
             paths::not_negative(text, "the range of this network").map_err(at(network))
         });
-        cells.insert(id, Cell { range: range.transpose()?, members: HashSet::new() });
+        wlans.insert(id, Wlan { range: range.transpose()?, members: HashSet::new() });
     }
     for link in listed(root, "links", "link") {
         let end = |name, older| link.attribute(older).map_or_else(|| attribute(link, name), Ok);
         let (a, b) = (end("node1", "node_one")?, end("node2", "node_two")?);
         for (network, device) in [(a, b), (b, a)] {
-            if let Some(cell) = cells.get_mut(network) {
-                cell.members.insert(device);
+            if let Some(wlan) = wlans.get_mut(network) {
+                wlan.members.insert(device);
             }
         }
     }
-    Ok(cells.into_values().filter(|cell| !cell.members.is_empty()).collect())
+    Ok(wlans.into_values().filter(|wlan| !wlan.members.is_empty()).collect())
 }
 
 /// The session's scale is the metres in 100 pixels, and is left out where it is 1.
