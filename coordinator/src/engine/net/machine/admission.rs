@@ -7,7 +7,6 @@ use crate::engine::{CycleOutcome, CycleRequest};
 use crate::error::Error;
 use slotmesh_proto::StationId;
 use slotmesh_proto::wire::{NodeConfig, Packet, Transport};
-use std::io;
 use std::time::{Duration, Instant};
 
 /// How often children that have yet to say hello are checked, and at most how often the wait is logged.
@@ -75,11 +74,9 @@ impl Coordinator {
     ) -> Result<Progress<CycleOutcome>, Error> {
         if !admission.joining.is_empty() {
             if !self.has_nodes_for(admission)? {
-                let interrupted = Progress::Done(CycleOutcome::Interrupted);
-                return Ok(if self.interrupted {
-                    interrupted
-                } else {
-                    Progress::WaitUntil(now + CHECK)
+                return Ok(match self.interrupted {
+                    true => Progress::Done(CycleOutcome::Interrupted),
+                    false => Progress::WaitUntil(now + CHECK),
                 });
             }
             self.nodes.bind(&admission.joining, self.uptime.now());
@@ -100,28 +97,17 @@ impl Coordinator {
             let Some(binding) = self.nodes.bindings.get(&station) else { continue };
             let Some(config) = binding.unconfirmed.clone() else { continue };
             let (path, peers) = (self.nodes.list[binding.node].path, config.assignment.mask.len());
-            self.channel.try_send(config.from, &Packet::Seat(config), [path]).map_err(
-                |oversize| {
-                    let name = &self.names[station.index()];
-                    let action = format!(
-                        "send station `{name}` its {peers} peers (`slotmesh sim` has no such limit)"
-                    );
-                    Error::io(action)(io::Error::new(io::ErrorKind::InvalidInput, oversize))
-                },
-            )?;
+            let sent = self.channel.try_send(config.from, &Packet::Seat(config), [path]);
+            sent.map_err(|oversize| self.too_long(station, &format!("{peers} peers"), oversize))?;
         }
         Ok(())
     }
 
     pub(super) fn send_standbys(&mut self) {
-        for node in
-            self.released.drain(..).map(|at| &self.nodes.list[at]).filter(|node| node.is_spare())
-        {
-            self.channel.send(
-                self.cycle,
-                &Packet::Standby { nonce: node.hello.nonce },
-                [node.path],
-            );
+        let released = self.released.drain(..).map(|at| &self.nodes.list[at]);
+        for node in released.filter(|node| node.is_spare()) {
+            let standby = Packet::Standby { nonce: node.hello.nonce };
+            self.channel.send(self.cycle, &standby, [node.path]);
         }
     }
 

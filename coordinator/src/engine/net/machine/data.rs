@@ -10,10 +10,10 @@ use slotmesh_proto::StationId;
 use slotmesh_proto::data::{DataConfig, DataReport};
 use slotmesh_proto::wire::{Envelope, Packet};
 use std::collections::BTreeSet;
-use std::io;
 use std::sync::Arc;
 use std::time::Instant;
 
+/// The packets of the cycle under way. Each list is indexed by station.
 #[derive(Debug, Default)]
 pub(super) struct Data {
     configs: Vec<Option<Arc<DataConfig>>>,
@@ -58,7 +58,7 @@ impl Coordinator {
         reports.swap_with_slice(&mut self.data.reports);
     }
 
-    /// A station that has had one says how far it is.
+    /// Starts the packets of `stations`. One that has started already says how far it is.
     pub(super) fn send_data_ticks(&mut self, stations: &[StationId]) -> Result<(), Error> {
         self.data.requested.clear();
         for &station in stations {
@@ -68,13 +68,8 @@ impl Coordinator {
             let config = binding.data_config.is_none().then(|| config.clone());
             let (tick, path) =
                 (Packet::DataTick { take: self.take, config }, self.nodes.list[binding.node].path);
-            self.channel.try_send(self.cycle, &tick, [path]).map_err(|oversize| {
-                let name = &self.names[station.index()];
-                let action = format!(
-                    "send station `{name}` its flows and routes (`slotmesh sim` has no such limit)"
-                );
-                Error::io(action)(io::Error::new(io::ErrorKind::InvalidInput, oversize))
-            })?;
+            let sent = self.channel.try_send(self.cycle, &tick, [path]);
+            sent.map_err(|oversize| self.too_long(station, "flows and routes", oversize))?;
         }
         Ok(())
     }

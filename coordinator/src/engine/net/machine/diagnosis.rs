@@ -5,8 +5,9 @@ use crate::error::Error;
 use crate::name::printable;
 use crate::outcome::FaultKind;
 use slotmesh_proto::StationId;
-use slotmesh_proto::wire::Transport;
+use slotmesh_proto::wire::{Oversize, Transport};
 use std::collections::BTreeSet;
+use std::io;
 use std::net::Ipv4Addr;
 
 /// The most paths that an error names.
@@ -23,6 +24,13 @@ impl Coordinator {
                 &format!(". Other hosts cannot reach {listen}; for them, --listen 0.0.0.0:{port}");
         }
         Error::Failed(cause)
+    }
+
+    /// `what` the station is to be told does not fit into a packet.
+    pub(super) fn too_long(&self, station: StationId, what: &str, oversize: Oversize) -> Error {
+        let name = &self.names[station.index()];
+        let action = format!("send station `{name}` its {what} (`slotmesh sim` has no such limit)");
+        Error::io(action)(io::Error::new(io::ErrorKind::InvalidInput, oversize))
     }
 
     /// Nodes were lost before the first cycle.

@@ -45,6 +45,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 use uptime::{LONGEST_WAIT, Uptime};
 
+/// The answer to a poll.
 #[derive(Debug)]
 pub enum Progress<T> {
     /// Poll again by then, or when something has happened.
@@ -60,6 +61,7 @@ enum Phase {
     Clock(TimedCycle),
 }
 
+/// All that a run's coordinator knows. It has no socket, and reads no clock.
 #[derive(Debug)]
 pub struct Coordinator {
     settings: Settings,

@@ -97,22 +97,20 @@ impl Coordinator {
         }
 
         self.check_children(&involved);
-        if expected == Expected::Acknowledgement {
-            self.send_configs(&owing)?;
-        } else if expected == Expected::DataReport {
-            // A station can die after its report, so in a long stall all must show life.
-            self.send_data_ticks(if repair.tries >= FEWEST_TRIES / 2 {
-                &involved
-            } else {
-                &owing
-            })?;
-        } else {
-            if expected == Expected::Probe {
-                self.send_tick();
+        // A station can die after its report, so in a long stall all must show life.
+        let ask_all = repair.tries >= FEWEST_TRIES / 2;
+        match expected {
+            Expected::Acknowledgement => self.send_configs(&owing)?,
+            Expected::DataReport => {
+                self.send_data_ticks(if ask_all { &involved } else { &owing })?
             }
-            self.request_retransmission(&owing, true);
-            // A station can die after its report, so in a long stall all must show life.
-            self.request_retransmission(&senders, repair.tries >= FEWEST_TRIES / 2);
+            Expected::Probe | Expected::Report => {
+                if expected == Expected::Probe {
+                    self.send_tick();
+                }
+                self.request_retransmission(&owing, true);
+                self.request_retransmission(&senders, ask_all);
+            }
         }
         (repair.quiet_since, repair.tries, repair.retransmitted) = (now, repair.tries + 1, true);
         self.pending.start_round_trip(now);
