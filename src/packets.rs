@@ -9,7 +9,8 @@ const FLOWS_SHOWN: usize = 8;
 
 /// The label and the text of each row of the summary.
 pub fn rows(Outcome { data, flows, .. }: &Outcome) -> Vec<(String, String)> {
-    let (Some(data), mut rows) = (data, Vec::new()) else { return Vec::new() };
+    let Some(data) = data else { return Vec::new() };
+    let mut rows = Vec::new();
     let mut row = |label: &str, text: String| rows.push((label.to_owned(), text));
     let Totals { offered, delivered, dropped, in_flight, delay, goodput, .. } = data.totals;
     let share = percent(&data.totals);

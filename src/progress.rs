@@ -98,7 +98,7 @@ impl Observer for Progress {
         self.bar.set_message(crate::summary::status_line(run_state.status()));
     }
 
-    fn end(&mut self, _scene: &RunState<'_>) {
+    fn end(&mut self, _run_state: &RunState<'_>) {
         self.bar.set_message("writing the result");
     }
 }

@@ -36,7 +36,7 @@ pub fn budget_rows(budget: &Budget, unit: &str) -> [(&'static str, String); 3] {
 }
 
 /// To six digits.
-pub fn rounded(value: f64) -> f64 {
+fn rounded(value: f64) -> f64 {
     format!("{value:.5e}").parse().unwrap_or(value)
 }
 

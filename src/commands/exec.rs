@@ -53,11 +53,8 @@ impl Args {
             Err(error) => {
                 let program = printable(&self.command[0].to_string_lossy());
                 tracing::error!("cannot run `{program}`: {error}");
-                return Ok(Exit::Status(if error.kind() == ErrorKind::NotFound {
-                    127
-                } else {
-                    126
-                }));
+                let status = if error.kind() == ErrorKind::NotFound { 127 } else { 126 };
+                return Ok(Exit::Status(status));
             }
         };
         loop {
@@ -106,13 +103,16 @@ impl Args {
             return Ok(Ok(found));
         }
         match coordinators.iter().find(|(_, it)| it.run == run) {
-            Some((_, coordinator)) => self.ask(coordinator).map(Err),
+            Some((_, coordinator)) => self.why_absent(coordinator).map(Err),
             None => Ok(Err(self.refusal("is not on this host; `ctl nodes` says where it is"))),
         }
     }
 
-    /// Where the station is, if the run has it and gives it a namespace.
-    fn ask(&self, Endpoint { address, key, .. }: &Endpoint) -> anyhow::Result<anyhow::Error> {
+    /// Asks the coordinator. Gives an error that may pass with time, or fails with one that will not.
+    fn why_absent(
+        &self,
+        Endpoint { address, key, .. }: &Endpoint,
+    ) -> anyhow::Result<anyhow::Error> {
         // This is answered between two cycles, so it waits for a run that is starting.
         ctl::call(*address, key, &Request::Run(RunCommand::Status))?;
         let nodes: Vec<NodeInfo> =

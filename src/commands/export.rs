@@ -143,7 +143,7 @@ fn warn_of_lost_links(emane: &Emane<'_>) {
         "{} of the stations are sent to on several channels at once, and an EMANE node hears only \
          one: {} of the directed links carry nothing, and {partial} more lose part of their time; \
          run the scenario with `protocol.one_tuner = true`",
-        emane.torn(),
+        emane.tuning_conflicts(),
         dead.len(),
     );
     for [from, to] in dead.iter().take(LINKS_SHOWN) {

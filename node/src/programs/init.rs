@@ -3,7 +3,7 @@
 use super::logs::Logs;
 use super::namespaces;
 use super::options::{CHILD_VARIABLE, Programs};
-use super::orders::{Order, send_answer};
+use super::requests::{Request, send_answer};
 use crate::error::Error;
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::process::{Signal, WaitOptions, set_parent_process_death_signal, wait};
@@ -28,7 +28,7 @@ struct Init<'a> {
     program: Option<u32>,
 }
 
-/// Obeys the node until that has gone.
+/// Serves the node until it has gone.
 pub fn run(node: &UnixStream, options: &Programs) -> ! {
     if let Err(error) = serve(node, options) {
         send_answer(node, &Err(error.with_sources())).ok();
@@ -47,33 +47,33 @@ fn serve(node: &UnixStream, options: &Programs) -> Result<(), Error> {
     let mut exits = prepare().map_err(Error::io("start the station's init"))?;
     let logs = options.logs.as_ref().map(|folder| Logs::open(folder.as_ref())).transpose()?;
     let (each, station) = (options.each.as_deref(), (StationId(0), String::new()));
-    let (mut init, mut orders) =
+    let (mut init, mut requests) =
         (Init { each, logs, station, program: None }, BufReader::with_capacity(512, node));
     loop {
         let mut ready = [node, &exits].map(|it| PollFd::new(it, PollFlags::IN));
-        if orders.buffer().is_empty() {
+        if requests.buffer().is_empty() {
             poll(&mut ready, None).ok();
         }
-        let [ordered, exited] = ready.map(|it| !it.revents().is_empty());
+        let [requested, exited] = ready.map(|it| !it.revents().is_empty());
         if exited && exits.read(&mut [0; 64]).is_ok() {
             init.reap();
         }
-        if !ordered && orders.buffer().is_empty() {
+        if !requested && requests.buffer().is_empty() {
             continue;
         }
-        let socket = match Order::receive(&mut orders) {
+        let socket = match Request::receive(&mut requests) {
             None => return Ok(()),
-            Some(Order::Start) => {
+            Some(Request::Start) => {
                 init.start().unwrap_or_else(|error| init.warn(error));
                 continue;
             }
-            Some(Order::Open { station, name, routes }) => {
+            Some(Request::Open { station, name, routes }) => {
                 let socket = namespaces::make(station, &name, routes)?;
                 init.station = (station, name);
                 Some(socket)
             }
-            Some(Order::Hosts(text)) => namespaces::write_hosts(&text).map(|()| None)?,
-            Some(Order::Close) => {
+            Some(Request::Hosts(text)) => namespaces::write_hosts(&text).map(|()| None)?,
+            Some(Request::Close) => {
                 init.end_programs();
                 None
             }

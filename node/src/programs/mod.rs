@@ -10,8 +10,8 @@ mod logs;
 mod namespaces;
 mod netlink;
 mod options;
-mod orders;
 mod registry;
+mod requests;
 mod station;
 
 pub use options::{CHILD_VARIABLE, Programs};

@@ -1,8 +1,8 @@
 //! The node's hold on its station's namespaces.
 
 use super::options::Programs;
-use super::orders::{self, Order};
 use super::registry::Registration;
+use super::requests::{self, Request};
 use super::{init, namespaces};
 use crate::error::Error;
 use nix::unistd::{ForkResult, fork};
@@ -19,7 +19,7 @@ use std::os::unix::net::UnixStream;
 pub struct Namespace {
     options: Programs,
     init: Pid,
-    orders: UnixStream,
+    requests: UnixStream,
     /// The last that was opened, with its id.
     station: (StationId, String),
     registration: Option<Registration>,
@@ -30,17 +30,17 @@ impl Namespace {
     #[allow(unsafe_code, reason = "a process that was started anew would take twice the memory")]
     pub fn start(options: &Programs) -> Result<Self, Error> {
         namespaces::prepare_fork()?;
-        let (orders, theirs) = UnixStream::pair().map_err(Error::io("make a socket pair"))?;
+        let (requests, theirs) = UnixStream::pair().map_err(Error::io("make a socket pair"))?;
         // SAFETY: `prepare_fork` fails in a process with more than one thread.
         match unsafe { fork() }.map_err(Into::into).map_err(Error::io("fork (see ulimit -u)"))? {
             ForkResult::Child => {
-                drop(orders);
+                drop(requests);
                 init::run(&theirs, options)
             }
             ForkResult::Parent { child } => {
                 let init = Pid::from_raw(child.as_raw()).expect("a child's id is not 0");
                 let (options, station) = (options.clone(), (StationId(0), String::new()));
-                Ok(Self { options, init, orders, station, registration: None })
+                Ok(Self { options, init, requests, station, registration: None })
             }
         }
     }
@@ -53,7 +53,7 @@ impl Namespace {
         routes: Routes,
     ) -> Result<OwnedFd, Error> {
         self.station = (station, name.into());
-        let socket = self.ask(&Order::Open { station, name: name.into(), routes })?;
+        let socket = self.ask(&Request::Open { station, name: name.into(), routes })?;
         socket.ok_or_else(|| Error::Programs("no descriptor is left; raise ulimit -n".into()))
     }
 
@@ -63,14 +63,14 @@ impl Namespace {
             let Some(own) = Addresses::of(*station) else { continue };
             writeln!(text, "{} {name}\n{} {name}", own.ipv4(), own.ipv6()).ok();
         }
-        self.ask(&Order::Hosts(text)).map(drop)
+        self.ask(&Request::Hosts(text)).map(drop)
     }
 
     /// Starts the user's program, and lets `exec` in.
     pub fn start_programs(&mut self, run: RunId) {
         let (station, name) = &self.station;
-        Order::Start
-            .send(&self.orders)
+        Request::Start
+            .send(&self.requests)
             .unwrap_or_else(|error| tracing::warn!("no program is started: {error}"));
         self.registration = Registration::new(&self.options, run, self.init, *station, name)
             .inspect_err(|error| tracing::warn!("exec will not find this station: {error}"))
@@ -80,13 +80,13 @@ impl Namespace {
     /// Returns when the programs have ended.
     pub fn close(&mut self) -> Result<(), Error> {
         self.registration = None;
-        self.ask(&Order::Close).map(drop)
+        self.ask(&Request::Close).map(drop)
     }
 
-    fn ask(&self, order: &Order) -> Result<Option<OwnedFd>, Error> {
-        // An init that takes no order has ended, and may have left word why.
-        order.send(&self.orders).ok();
-        let answer = orders::receive_answer(&self.orders);
+    fn ask(&self, request: &Request) -> Result<Option<OwnedFd>, Error> {
+        // An init that takes no request has ended, and may have left word why.
+        request.send(&self.requests).ok();
+        let answer = requests::receive_answer(&self.requests);
         answer.map_err(Error::io("reach the station's init"))?.map_err(Error::Programs)
     }
 }

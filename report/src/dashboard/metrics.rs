@@ -19,7 +19,7 @@ const STATIONS: usize = 1_000;
 pub(super) struct Reading {
     status: Status,
     record: CycleRecord,
-    tally: Counters,
+    counters: Counters,
     /// Each one's share, and whether it collides.
     stations: Vec<(Name, f64, bool)>,
     data: Option<DataOutcome>,
@@ -48,7 +48,7 @@ impl Reading {
         Self {
             status: run_state.status().clone(),
             record: *run_state.record(),
-            tally: run_state.tally(),
+            counters: run_state.tally(),
             data: run_state.data(),
             flows: run_state.flows(),
             queued: graph
@@ -61,7 +61,7 @@ impl Reading {
     }
 
     fn text(&self) -> String {
-        let Self { status, record, tally, stations, .. } = self;
+        let Self { status, record, counters, stations, .. } = self;
         let mut out = Exposition::default();
         out.one("cycles_total", "Cycles run.", record.cycle);
         out.one("paused", "Whether the run is paused.", u8::from(status.paused));
@@ -79,19 +79,23 @@ impl Reading {
         out.one("mean_resolution_bits", "Of the guaranteed slots.", record.mean_resolution);
         out.one("control_bytes", "UDP payload for each station and cycle.", record.wire_bytes);
         out.one("link_loss_ratio", "The link model's chance of loss.", status.loss);
-        out.one("messages_total", "Messages, once for each that could hear them.", tally.offered);
+        out.one(
+            "messages_total",
+            "Messages, once for each that could hear them.",
+            counters.offered,
+        );
         let lost = [
-            ("emulated_loss", tally.emulated_lost),
-            ("emulated_delay", tally.emulated_late),
-            ("network", tally.missed),
+            ("emulated_loss", counters.emulated_lost),
+            ("emulated_delay", counters.emulated_late),
+            ("network", counters.missed),
         ];
         out.family("messages_missed_total", "Messages that missed their step.", "cause", lost);
-        out.one("messages_resent_total", "Messages and reports sent again.", tally.resent);
+        out.one("messages_resent_total", "Messages and reports sent again.", counters.resent);
         let rejected = [
-            ("tag", tally.wrong_tag),
-            ("run", tally.wrong_run),
-            ("version", tally.wrong_version),
-            ("malformed", tally.malformed),
+            ("tag", counters.wrong_tag),
+            ("run", counters.wrong_run),
+            ("version", counters.wrong_version),
+            ("malformed", counters.malformed),
         ];
         out.family("datagrams_rejected_total", "Datagrams that were dropped.", "reason", rejected);
         let shares = stations.iter().map(|(id, share, _)| (label(id), share));

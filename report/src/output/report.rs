@@ -2,7 +2,9 @@
 
 use crate::picture::markup::{Text, put};
 use crate::picture::page::Page;
-use crate::picture::{Frame, History, Layout, PackedReceptions, Snapshot, radio_settings};
+use crate::picture::{
+    Frame, History, Layout, PackedReceptions, PageData, Snapshot, radio_settings,
+};
 use serde::Serialize;
 use slotmesh_sim::outcome::{Ending, FaultKind, Outcome};
 use slotmesh_sim::session::RunState;
@@ -22,9 +24,9 @@ pub(super) struct Report {
 
 /// What `report.js` reads.
 #[derive(Serialize)]
-struct Data<Roster> {
+struct ReportData {
     #[serde(flatten)]
-    roster: Roster,
+    page: PageData,
     #[serde(skip_serializing_if = "Option::is_none")]
     receptions: Option<PackedReceptions>,
 }
@@ -42,15 +44,15 @@ impl Report {
         scenario: (&str, &str),
     ) -> io::Result<()> {
         let snapshot = self.last.as_ref().ok_or(io::Error::other("the run has not ended"))?;
-        let Frame { parts, roster, .. } = Frame::draw(snapshot, &mut Layout::default());
-        let data = Data { roster, receptions: PackedReceptions::new(snapshot) };
+        let Frame { parts, data: page, .. } = Frame::draw(snapshot, &mut Layout::default());
+        let data = ReportData { page, receptions: PackedReceptions::new(snapshot) };
         // Inside a script element only `<` can begin markup.
-        let roster = serde_json::to_string(&data)?.replace('<', "\\u003c");
+        let json = serde_json::to_string(&data)?.replace('<', "\\u003c");
         let cards =
             [figures(outcome), repeat(scenario), changes(outcome), faults(outcome)].concat();
         let footer = format!(
             "<footer>{cards}</footer>\n\
-             <script type=\"application/json\" id=\"roster\">{roster}</script>"
+             <script type=\"application/json\" id=\"roster\">{json}</script>"
         );
         let page = Page {
             kind: "report",

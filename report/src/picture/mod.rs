@@ -25,10 +25,10 @@ mod timeline;
 pub(crate) use captions::radio as radio_settings;
 pub(crate) use history::History;
 pub(crate) use layout::{Layout, Spot};
+pub(crate) use page_data::PageData;
 pub(crate) use receptions::{PackedReceptions, StationReceptions};
 pub(crate) use snapshot::Snapshot;
 
-use page_data::PageData;
 use serde::Serialize;
 use slotmesh_sim::session::Status;
 
@@ -50,7 +50,8 @@ pub(crate) struct Parts {
 pub(crate) struct Frame {
     pub status: Status,
     pub parts: Parts,
-    pub roster: PageData,
+    #[serde(rename = "roster")]
+    pub data: PageData,
 }
 
 impl Frame {
@@ -67,6 +68,6 @@ impl Frame {
             collisions: collisions::draw(snapshot),
             packets: packets::draw(snapshot),
         };
-        Self { status: snapshot.status.clone(), parts, roster: PageData::new(snapshot, &map) }
+        Self { status: snapshot.status.clone(), parts, data: PageData::new(snapshot, &map) }
     }
 }

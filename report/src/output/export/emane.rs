@@ -51,7 +51,7 @@ pub struct Emane<'a> {
     resolution: Resolution,
     /// The nodes that have a duty in just these slots.
     duties: BTreeMap<(Runs, Duty), Runs>,
-    torn: usize,
+    tuning_conflicts: usize,
     dead_links: Vec<[&'a Name; 2]>,
     partial_links: usize,
 }
@@ -81,7 +81,7 @@ impl<'a> Emane<'a> {
             radio,
             resolution,
             duties: BTreeMap::new(),
-            torn: 0,
+            tuning_conflicts: 0,
             dead_links: Vec::new(),
             partial_links: 0,
         };
@@ -102,15 +102,15 @@ impl<'a> Emane<'a> {
         let heard = guaranteed.chain(senders.iter().flat_map(|sender| sender.slots.iter().skip(1)));
         let own = finest(station.slots.iter().chain(heard.clone()));
         let mut plan = vec![None; own.slot_count() as usize];
-        let mut torn = false;
+        let mut conflict = false;
         let sending = station.slots.iter().map(|state| (state.slot, Duty::Send(state.channel)));
         for (slot, duty) in sending.chain(heard.map(|at| (at.slot, Duty::Listen(at.channel)))) {
             for index in slot.indices_at(own) {
                 let planned = *plan[index as usize].get_or_insert(duty);
-                torn |= planned != duty && matches!(planned, Duty::Listen(_));
+                conflict |= planned != duty && matches!(planned, Duty::Listen(_));
             }
         }
-        self.torn += usize::from(torn);
+        self.tuning_conflicts += usize::from(conflict);
         for sender in senders {
             let (mut heard, mut missed) = (false, false);
             for state in sender.slots.iter() {
@@ -174,8 +174,13 @@ impl<'a> Emane<'a> {
     }
 
     /// How many stations are sent to on two channels at once. An EMANE node hears only one.
+    pub fn tuning_conflicts(&self) -> usize {
+        self.tuning_conflicts
+    }
+
+    #[doc(hidden)]
     pub fn torn(&self) -> usize {
-        self.torn
+        self.tuning_conflicts()
     }
 
     /// Writes the schedule as XML.

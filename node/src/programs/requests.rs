@@ -12,8 +12,9 @@ use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 
+/// From the node to its init. All but `Start` are answered.
 #[derive(Debug, Serialize, Deserialize)]
-pub enum Order {
+pub enum Request {
     /// Make the station's namespaces. The answer has its packet socket.
     Open { station: StationId, name: String, routes: Routes },
     /// This is to be its `/etc/hosts`.
@@ -24,7 +25,7 @@ pub enum Order {
     Close,
 }
 
-impl Order {
+impl Request {
     pub fn send(&self, mut to: &UnixStream) -> io::Result<()> {
         to.write_all((serde_json::to_string(self)? + "\n").as_bytes())
     }
