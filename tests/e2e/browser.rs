@@ -278,3 +278,19 @@ fn a_chosen_station_shows_its_sinr_and_its_interferers_as_text() {
     }
     page.sees("#receptions h3", &format!("in cycle {},", result["cycles"]));
 }
+
+#[test]
+#[ignore = "needs chromium and chromium-driver"]
+fn loss_can_be_set_under_random_access_once_there_are_packets() {
+    let desk = Desk::new();
+    desk.write("pair.edges", "a b\n");
+    let run = Served::start(&desk, "sim pair.edges --protocol aloha --full --pace 20ms");
+    let page = Browser::open(&run.url);
+    page.sees("#caption", "2 stations");
+    assert_eq!(page.texts("#loss:disabled").len(), 1);
+
+    let flow = json!({ "change": { "start_flow": { "rate": 10 } } });
+    assert_eq!(run.post("/command", flow).status, 200);
+    page.sees("#packets", "Offered");
+    assert_eq!(page.texts("#loss:enabled").len(), 1);
+}

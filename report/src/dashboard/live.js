@@ -138,8 +138,9 @@ function showFrame() {
   }
   live.status = status;
   showStatus(status);
-  lossInput.disabled = roster.random_access;
-  lossInput.title = roster.random_access ? 'ALOHA sends no control messages that could be lost' : '';
+  // The frames of packets can be lost under any protocol.
+  lossInput.disabled = roster.random_access && !parts.packets;
+  lossInput.title = lossInput.disabled ? 'Random access sends no control messages that could be lost' : '';
   showAbsent(roster.absent);
   present(roster);
 }
