@@ -72,14 +72,17 @@ impl WatchOptions {
         logging: &logging::Options,
     ) -> Result<Watchers, Error> {
         // The real-time clock is a pace already.
-        let for_the_eye = self.has_page() && scenario.cycle_time.is_none();
-        controls.pace = self.pace.or(for_the_eye.then_some(UI_PACE)).unwrap_or(controls.pace);
+        let needs_pace = self.has_page() && scenario.cycle_time.is_none();
+        controls.pace = self.pace.or(needs_pace.then_some(UI_PACE)).unwrap_or(controls.pace);
         controls.stay |= self.has_page();
 
         let capture = self.pcap.as_deref().map(Capture::create).transpose()?;
+        // Read once for both servers, since its file may be a pipe.
+        let token = if self.has_page() || self.metrics.is_some() { self.token()? } else { None };
         let mut servers = Vec::new();
         let mut serve = |what, address, start: &dyn Fn(Listen) -> Result<Dashboard, Error>| {
-            let listen = self.listen(address)?;
+            let mut listen = Listen::default();
+            (listen.address, listen.token) = (address, token.clone());
             // A token that the user gave is kept out of the logs.
             let hint = if listen.token.is_some() { " (add ?token=TOKEN)" } else { "" };
             let server = start(listen)?;
@@ -97,19 +100,17 @@ impl WatchOptions {
         Ok(Watchers { servers, capture, pcap: self.pcap.clone() })
     }
 
-    fn listen(&self, address: Option<SocketAddr>) -> Result<Listen, InputError> {
-        let mut listen = Listen::default();
-        listen.address = address;
+    /// The one that the user has given, if any.
+    fn token(&self) -> Result<Option<Token>, InputError> {
         // Compose sets a variable that has no value to nothing.
         let variable = std::env::var_os(TOKEN_VARIABLE).filter(|token| !token.is_empty());
         let token = match (&self.ui_token_file, variable) {
             (Some(file), _) => Token::new(&text::read(file)?).map_err(|error| error.in_file(file)),
             (None, Some(token)) => Token::new(&token.to_string_lossy())
                 .map_err(|error| InputError::new(format!("{TOKEN_VARIABLE}: {error}"))),
-            (None, None) => return Ok(listen),
+            (None, None) => return Ok(None),
         };
-        listen.token = Some(token?);
-        Ok(listen)
+        token.map(Some)
     }
 }
 

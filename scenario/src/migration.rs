@@ -38,7 +38,9 @@ impl Scenario {
         let (network, mut options) = (&self.topology, read::Options::default());
         let lists_links =
             network.format.is_none() && network.range.is_none() && self.radio.is_none();
-        let Some(path) = network.file.as_ref().filter(|_| lists_links) else { return false };
+        // A pipe is no saved copy, and would be empty when the run reads it.
+        let file = network.file.as_ref().filter(|path| lists_links && path.is_file());
+        let Some(path) = file else { return false };
         let Ok(bytes) = text::read_bytes(path) else { return false };
         options.all_links = network.all_links;
         read::parse(path, &bytes, &options).is_err() && {
@@ -52,5 +54,25 @@ impl Scenario {
                     motion; set `protocol.adaptive = true` to have it do so";
         let matters = self.protocol.name == Protocol::Claim && !self.protocol.adaptive;
         (matters && self.is_from_earlier_release()).then(|| note.into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::io::Write;
+    use std::os::fd::AsRawFd;
+
+    #[test]
+    fn an_earlier_scenario_leaves_a_pipe_for_the_run_to_read() {
+        let (reader, mut writer) = std::io::pipe().unwrap();
+        writer.write_all(b"a b\nb c\n").unwrap();
+        drop(writer);
+        let mut scenario = Scenario::default();
+        scenario.topology.file = Some(format!("/dev/fd/{}", reader.as_raw_fd()).into());
+        let earlier = scenario.to_toml().unwrap().replace("adaptive = true\n", "");
+        let scenario = Scenario::parse(&earlier).unwrap();
+        assert!(!scenario.protocol.adaptive);
+        assert_eq!(scenario.topology.build(1, None).unwrap().0.names.len(), 3);
     }
 }

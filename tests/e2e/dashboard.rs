@@ -6,6 +6,7 @@ use crate::web::{AWKWARD_IDS, Served, awkward_ring, request};
 use serde_json::{Value, json};
 use std::collections::HashSet;
 use std::net::TcpListener;
+use std::os::fd::AsRawFd;
 
 const TOKEN: &str = "sixteen+or/more=";
 
@@ -157,6 +158,19 @@ fn a_given_token_is_needed_and_never_printed() {
         assert!(!run.process.finish().stderr.contains(TOKEN));
     }
     desk.run("sim --ui --ui-token-file short").expect(2).says(&["short", "16 to 256"]);
+}
+
+#[test]
+fn a_token_from_a_pipe_guards_both_servers() {
+    let desk = Desk::new();
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    std::io::Write::write_all(&mut writer, TOKEN.as_bytes()).unwrap();
+    drop(writer);
+    let pipe = format!("/proc/{}/fd/{}", std::process::id(), reader.as_raw_fd());
+    let line = format!("sim --ui-listen 0 --metrics 0 --ui-token-file {pipe}");
+    let run = Served::new(desk.start(&line), "metrics");
+    assert_eq!(run.get("/metrics").status, 401);
+    assert_eq!(run.get(&format!("/metrics?token={TOKEN}")).status, 200);
 }
 
 #[test]
