@@ -9,6 +9,7 @@
 mod data;
 mod describe;
 mod event;
+mod flow;
 mod ids;
 #[doc(hidden)]
 pub mod keys;
@@ -24,11 +25,12 @@ mod schedule_file;
 #[doc(hidden)]
 pub mod source;
 
-pub use data::{BitRate, Csma, Data, Fading, Flow, Span};
+pub use data::{BitRate, Csma, Data};
 pub use event::{Arrival, Change, Event, FlowName, Position, Targets};
+pub use flow::Flow;
 pub use network::Network;
-pub use period::Period;
-pub use radio::{Dbm, PathLossModel, PathLossTable, Preset, Radio};
+pub use period::{Period, Span};
+pub use radio::{Dbm, Fading, PathLossModel, PathLossTable, Preset, Radio};
 #[doc(hidden)]
 pub use schedule::is_too_short;
 pub use schedule::{Slots, Unicast};
@@ -54,7 +56,7 @@ pub type Cycles = Count<1, 2_000_000_000>;
 #[serde(default, deny_unknown_fields)]
 pub struct Scenario {
     format: Count<1, FORMAT>,
-    /// Decides all chance.
+    /// The seed of every random draw.
     pub seed: u64,
     /// The most that a run lasts.
     pub cycles: Cycles,
@@ -74,7 +76,7 @@ pub struct Scenario {
     pub traffic: Traffic,
     /// How packets travel.
     pub data: Option<Data>,
-    /// The packets.
+    /// The flows of packets.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub flows: Vec<Flow>,
     /// Each station's slots, for the protocol `fixed`.
@@ -86,7 +88,7 @@ pub struct Scenario {
     pub link: LinkModel,
     /// Random waypoints, if stations are to move so.
     pub motion: Option<Waypoint>,
-    /// In any order of cycles. Those of one cycle apply as listed.
+    /// The changes to the network, in any order of cycles. Those of one cycle apply as listed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub events: Vec<Event>,
     /// Set if stations also carry the packets of real programs. No file can ask for that.
@@ -185,7 +187,7 @@ impl Scenario {
         Ok(scenario.migrated())
     }
 
-    /// Paths in `toml` count from the working directory.
+    /// Reads the text of a scenario. Paths in it count from the working directory.
     pub fn parse(toml: &str) -> Result<Self, InputError> {
         Self::parse_with(toml, &Protocols::default())
     }
@@ -212,7 +214,7 @@ impl Scenario {
         line.is_some() || self.cycles != Self::default().cycles
     }
 
-    /// As a file that [`parse`](Self::parse) reads.
+    /// Writes it as a file that [`parse`](Self::parse) reads.
     pub fn to_toml(&self) -> Result<String, InputError> {
         toml::to_string(self).map_err(|error| InputError::new(error.to_string()))
     }

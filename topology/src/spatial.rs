@@ -26,9 +26,7 @@ pub fn pairs_in_range(points: &[Point], space: Space, range: f64) -> Result<Vec<
     if !(range >= 0.0 && range.is_finite()) {
         return Err(InputError::new(format!("the range is {range}; give a distance of 0 or more")));
     }
-    if points.len() > limits::STATIONS {
-        return Err(limits::exceeded(limits::STATIONS, "stations", "use a part of the network"));
-    }
+    limits::check_stations(points.len())?;
     if let Some(point) = points.iter().find(|point| !point.iter().all(|c| c.is_finite())) {
         return Err(InputError::new(format!("the position {point:?} is not finite")));
     }
@@ -57,7 +55,7 @@ pub struct Distances<'a> {
 }
 
 impl<'a> Distances<'a> {
-    /// Between `points`, which lie in `space`.
+    /// Prepares to measure between `points`, which lie in `space`.
     pub fn new(points: &'a [Point], space: Space) -> Self {
         match space {
             Space::Plane => Self { points: points.into(), space },
@@ -65,7 +63,7 @@ impl<'a> Distances<'a> {
         }
     }
 
-    /// Between the points at two places in the list.
+    /// The distance between the points at two places in the list.
     #[inline]
     pub fn between(&self, a: usize, b: usize) -> f64 {
         let along = |axis: usize| self.points[a][axis] - self.points[b][axis];
