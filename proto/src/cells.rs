@@ -10,6 +10,8 @@ use std::ops::{BitAnd, BitOr, BitOrAssign, Sub, SubAssign};
 pub(crate) const CELL: Resolution = Resolution::clamped(7);
 pub(crate) const CELLS: usize = CELL.slot_count() as usize;
 const BITMAP_BYTES: usize = CELLS / 8;
+/// Room for so many slots saves growing a holding step by step.
+const USUAL_SLOTS: usize = 32;
 
 /// A set of cells. It is packed because notes hold many, each beside a four-byte id.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -35,6 +37,10 @@ impl Cells {
         Self(u128::from(high) << 64 | u128::from(low))
     }
 
+    fn words(self) -> [u64; 2] {
+        [self.0 as u64, (self.0 >> 64) as u64]
+    }
+
     pub fn is_empty(self) -> bool {
         self == Self::NONE
     }
@@ -47,92 +53,79 @@ impl Cells {
         !(self & other).is_empty()
     }
 
+    pub fn contains(self, cell: u32) -> bool {
+        self.words()[cell as usize / 64 % 2] >> (cell % 64) & 1 == 1
+    }
+
     pub fn covers(self, other: Self) -> bool {
         (other - self).is_empty()
     }
 
     /// Their numbers, in order.
     pub fn iter(self) -> impl Iterator<Item = u32> {
-        let mut left = self.0;
+        let ([mut word, mut next], mut first) = (self.words(), 0);
         std::iter::from_fn(move || {
-            let index = (left != 0).then(|| left.trailing_zeros())?;
-            left &= left - 1;
+            if word == 0 {
+                (word, first) = (std::mem::take(&mut next), u64::BITS);
+            }
+            let index = (word != 0).then(|| first | word.trailing_zeros())?;
+            word &= word - 1;
             Some(index)
+        })
+    }
+
+    /// The slots of `resolution` that meet these cells, in order. It is no finer than a cell.
+    pub fn runs(self, resolution: Resolution) -> impl Iterator<Item = Self> {
+        let slots = self.cover(move |first, _| {
+            Slot::new(resolution, first >> (CELL.bits() - resolution.bits()))
+        });
+        slots.map(Self::under)
+    }
+
+    /// The fewest slots that make up these cells, in order.
+    fn tiles(self) -> impl Iterator<Item = Slot> {
+        self.cover(|first, left| {
+            let in_a_row = (left.0 >> first).trailing_ones();
+            let bits = in_a_row.ilog2().min(first.trailing_zeros());
+            Slot::new(Resolution::clamped(CELL.bits() - bits), first >> bits)
+        })
+    }
+
+    /// Slots until no cell is left. `slot` chooses each, given the first cell that is left, and all.
+    fn cover(mut self, slot: impl Fn(u32, Self) -> Slot) -> impl Iterator<Item = Slot> {
+        std::iter::from_fn(move || {
+            let slot = (!self.is_empty()).then(|| slot(self.0.trailing_zeros(), self))?;
+            self -= Self::under(slot);
+            Some(slot)
         })
     }
 
     /// `guaranteed`, then the rest of these cells on its channel in the fewest slots.
     pub fn holding_with(self, guaranteed: State) -> Holding {
-        let mut states = vec![guaranteed];
-        self.tile(Slot::WHOLE, guaranteed, &mut states);
-        Holding::new(&states).expect("tiles overlap neither each other nor the guaranteed slot")
+        self.holding_for(guaranteed, Self::NONE, &[])
     }
 
     /// The same, where those in `unicast` are for `next_hops` alone.
     pub fn holding_for(self, guaranteed: State, unicast: Self, next_hops: &[StationId]) -> Holding {
-        let unicast = (self & unicast) - Self::under(guaranteed.slot);
-        let (common, mut states) = ((self - unicast).holding_with(guaranteed), Vec::new());
-        if unicast.is_empty() {
-            return common;
+        let (own, state) = (guaranteed.slot, |slot| State { slot, ..guaranteed });
+        let extra = self - Self::under(own);
+        let mut states = Vec::with_capacity(USUAL_SLOTS);
+        states.push(guaranteed);
+        states.extend((extra - unicast).tiles().map(state));
+        if own.resolution() > CELL && self.meets(Self::under(own)) {
+            states.extend(rest_of_cell(own).map(state));
+            states[1..].sort_unstable_by_key(|state| state.slot.span().start);
         }
-        unicast.tile(Slot::WHOLE, guaranteed, &mut states);
-        Holding::with_unicast(&common, &states, next_hops).expect("the two sets share no cell")
-    }
-
-    fn tile(self, slot: Slot, guaranteed: State, states: &mut Vec<State>) {
-        let cells = Self::under(slot);
-        if slot == guaranteed.slot || !self.meets(cells) {
-            return;
-        }
-        if self.covers(cells) && !slot.overlaps(guaranteed.slot) {
-            return states.push(State { slot, ..guaranteed });
-        }
-        let finer = slot.resolution().finer();
-        for half in slot.indices_at(finer) {
-            self.tile(Slot::new(finer, half), guaranteed, states);
-        }
+        let common = states.len();
+        states.extend((extra & unicast).tiles().map(state));
+        Holding::disjoint(&states, common, next_hops)
     }
 }
 
-/// A byte for each cell of a set.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "(Cells, Box<[u8]>)")]
-pub(crate) struct Marks(Cells, Box<[u8]>);
-
-impl Marks {
-    pub fn new(cells: Cells, mark: impl FnMut(u32) -> u8) -> Self {
-        let mut marks = Vec::with_capacity(cells.count() as usize);
-        marks.extend(cells.iter().map(mark));
-        Self(cells, marks.into())
-    }
-
-    pub fn cells(&self) -> Cells {
-        self.0
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (u32, u8)> {
-        self.0.iter().zip(self.1.iter().copied())
-    }
-
-    pub fn remove(&mut self, cells: Cells) {
-        if self.0.meets(cells) {
-            let kept = self.iter().filter(|&(cell, _)| !cells.meets(Cells::one(cell)));
-            *self = Self(self.0 - cells, kept.map(|(_, mark)| mark).collect());
-        }
-    }
-}
-
-impl TryFrom<(Cells, Box<[u8]>)> for Marks {
-    type Error = &'static str;
-
-    fn try_from((cells, marks): (Cells, Box<[u8]>)) -> Result<Self, Self::Error> {
-        let fits = cells.count() as usize == marks.len();
-        fits.then_some(Self(cells, marks)).ok_or("each cell has one mark")
-    }
+/// The fewest slots that fill a cell together with `slot`, which is a part of it.
+fn rest_of_cell(slot: Slot) -> impl Iterator<Item = Slot> {
+    let resolutions = (CELL.bits() + 1..=slot.resolution().bits()).map(Resolution::clamped);
+    resolutions.map(move |resolution| Slot::new(resolution, slot.indices_at(resolution).start ^ 1))
 }
 
 impl FromIterator<Self> for Cells {
@@ -186,6 +179,9 @@ impl FromIterator<u32> for Cells {
 /// As a list of numbers while that is shorter than the bitmap. The length tells which it is.
 impl Serialize for Cells {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.is_empty() {
+            return serializer.serialize_bytes(&[]);
+        }
         let (mut bytes, count) = (self.0.to_le_bytes(), self.count() as usize);
         if count < BITMAP_BYTES {
             bytes.iter_mut().zip(self.iter()).for_each(|(byte, index)| *byte = index as u8);

@@ -114,6 +114,7 @@ impl EmulatedStation {
         (self.effects, self.arrived) = (LinkEffects::default(), 0);
         if std::mem::take(&mut self.reassigned) {
             self.liveness.follow(cycle, &self.assignment.link, &self.assignment.mask);
+            self.station.reserve(if self.speaks { self.assignment.mask.len() } else { 0 });
             self.report.news = cycle;
         }
         if let Some((given, order)) = self.assignment.order
@@ -215,8 +216,14 @@ impl EmulatedStation {
     pub fn hear_all<'a>(&mut self, sent: impl Fn(StationId) -> Option<&'a Message>) {
         for at in 0..self.assignment.mask.len() {
             let from = self.assignment.mask[at];
-            if let Some(message) = sent(from.id) {
-                self.hear(from, self.cycle, message);
+            match sent(from.id) {
+                // The same as `hear` comes to, without a call for each link.
+                Some(message) if self.prompt && !self.lossy => {
+                    self.arrived += 1;
+                    deliver(&mut self.station, from.id, self.cycle, message);
+                }
+                Some(message) => self.hear(from, self.cycle, message),
+                None => {}
             }
         }
     }
@@ -267,6 +274,9 @@ impl EmulatedStation {
             let lost = mask.iter().filter(|&&from| !self.expects(from, self.cycle, step)).count();
             self.effects.lost += lost as u32;
         }
+        if self.in_flight.is_empty() {
+            return;
+        }
         let now = step.of(self.cycle);
         for flight in self.in_flight.extract_if(.., |flight| flight.due <= now) {
             deliver(&mut self.station, flight.from, flight.sent, &flight.message);
@@ -274,6 +284,7 @@ impl EmulatedStation {
     }
 }
 
+#[inline]
 fn deliver(station: &mut Station, from: StationId, sent: Cycle, message: &Message) {
     match message {
         Message::Beacon(beacon) => station.hear_beacon(from, sent, beacon),

@@ -34,20 +34,23 @@ impl Policy for Fixed {
 }
 
 /// CSMA has no schedule. Its packets contend for the air in the engine.
-#[derive(Debug, Clone)]
-pub(crate) struct Csma(Holding);
+pub(crate) type Csma = Silent<false>;
 
-impl Policy for Csma {
-    const NAME: &'static str = "csma";
-    const SCHEDULES: bool = false;
+/// Never takes a slot.
+#[derive(Debug, Clone)]
+pub(crate) struct Silent<const SCHEDULES: bool>;
+
+impl<const SCHEDULES: bool> Policy for Silent<SCHEDULES> {
+    const NAME: &'static str = if SCHEDULES { "silent" } else { "csma" };
+    const SCHEDULES: bool = SCHEDULES;
     type Options = NoOptions;
 
     fn new(_: &Start<'_>, _: &NoOptions, _: &mut Stream) -> Self {
-        Self(Holding::default())
+        Self
     }
 
     fn holding(&self) -> &Holding {
-        &self.0
+        Holding::nothing()
     }
 
     fn decide(&mut self, _: &View<'_>, _: &mut Stream) {}

@@ -5,7 +5,7 @@ use crate::slot::Slot;
 use crate::state::State;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 /// Two slots that one station cannot both hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -33,14 +33,7 @@ struct Unicast {
 impl Holding {
     /// Refuses states that overlap in time.
     pub fn new(states: &[State]) -> Result<Self, Overlap> {
-        if states.len() > 1 {
-            let mut slots: Vec<Slot> = states.iter().map(|state| state.slot).collect();
-            slots.sort_unstable_by_key(|slot| slot.span().start);
-            if let Some(pair) = slots.windows(2).find(|pair| pair[0].overlaps(pair[1])) {
-                return Err(Overlap(pair[0], pair[1]));
-            }
-        }
-        Ok(Self { states: states.into(), unicast: None })
+        Self::with_unicast(states, &[], &[])
     }
 
     /// `common` is for all of the station's receivers. `unicast` carries only the packets for
@@ -50,17 +43,30 @@ impl Holding {
         unicast: &[State],
         next_hops: &[StationId],
     ) -> Result<Self, Overlap> {
-        if unicast.is_empty() {
-            return Self::new(common);
-        }
-        let mut next_hops = next_hops.to_vec();
-        next_hops.sort_unstable();
-        next_hops.dedup();
-        let part = Unicast { first: common.len(), next_hops: next_hops.into() };
-        Ok(Self { unicast: Some(Arc::new(part)), ..Self::new(&[common, unicast].concat())? })
+        let states = if unicast.is_empty() { common } else { &[common, unicast].concat() };
+        overlap(states).map_or_else(|| Ok(Self::disjoint(states, common.len(), next_hops)), Err)
+    }
+
+    /// Of `states` that are known not to overlap. Those after the `common` ones are unicast.
+    pub(crate) fn disjoint(states: &[State], common: usize, next_hops: &[StationId]) -> Self {
+        debug_assert_eq!(overlap(states), None);
+        let unicast = (common < states.len()).then(|| {
+            let mut next_hops = next_hops.to_vec();
+            next_hops.sort_unstable();
+            next_hops.dedup();
+            Arc::new(Unicast { first: common, next_hops: next_hops.into() })
+        });
+        Self { states: states.into(), unicast }
+    }
+
+    /// That of a station that sends nothing.
+    pub(crate) fn nothing() -> &'static Self {
+        static NOTHING: LazyLock<Holding> = LazyLock::new(Holding::default);
+        &NOTHING
     }
 
     /// The first state, which beacons carry.
+    #[inline]
     pub fn guaranteed(&self) -> Option<State> {
         self.states.first().copied()
     }
@@ -71,16 +77,19 @@ impl Holding {
     }
 
     /// The states that are for all receivers, and those that are for the next hops alone.
+    #[inline]
     pub fn split(&self) -> (&[State], &[State]) {
         self.states.split_at(self.unicast.as_ref().map_or(self.len(), |unicast| unicast.first))
     }
 
     /// Those that its unicast states are for, in order.
+    #[inline]
     pub fn next_hops(&self) -> &[StationId] {
         self.unicast.as_ref().map_or(&[], |unicast| &unicast.next_hops)
     }
 
     /// The states that are for `receiver`, which is one of the station's. They come first.
+    #[inline]
     pub fn to(&self, receiver: StationId) -> &[State] {
         if self.next_hops().contains(&receiver) { self } else { self.split().0 }
     }
@@ -90,6 +99,15 @@ impl Holding {
     }
 }
 
+fn overlap(states: &[State]) -> Option<Overlap> {
+    if states.len() < 2 {
+        return None;
+    }
+    let mut slots: Vec<Slot> = states.iter().map(|state| state.slot).collect();
+    slots.sort_unstable_by_key(|slot| slot.span().start);
+    slots.windows(2).find(|pair| pair[0].overlaps(pair[1])).map(|pair| Overlap(pair[0], pair[1]))
+}
+
 impl From<State> for Holding {
     fn from(state: State) -> Self {
         Self { states: Arc::new([state]), unicast: None }
@@ -97,6 +115,7 @@ impl From<State> for Holding {
 }
 
 impl PartialEq for Holding {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.states, &other.states)
             || (self.states == other.states && self.unicast == other.unicast)

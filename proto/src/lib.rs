@@ -51,6 +51,7 @@ mod holding;
 mod ids;
 mod link;
 mod liveness;
+mod marks;
 mod message;
 mod note;
 pub mod policy;

@@ -94,6 +94,19 @@ pub struct Notice {
     pub crowd: u32,
 }
 
+/// How far a message differs from an earlier one. Each includes those before it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Change {
+    #[default]
+    None,
+    /// In what only the protocol reads.
+    Note,
+    /// In a guaranteed state.
+    State,
+    /// In something that groups and bounds depend on.
+    Shape,
+}
+
 impl Beacon {
     /// The cells in which the sender would send to `station`, were it to hold them.
     pub(crate) fn cells_for(&self, station: StationId) -> Cells {
@@ -104,11 +117,16 @@ impl Beacon {
         }
     }
 
-    /// Whether the two agree on everything that groups and bounds depend on.
-    pub(crate) fn same_shape(&self, other: &Self) -> bool {
-        self.state.is_some() == other.state.is_some()
-            && self.crowd == other.crowd
-            && self.receivers == other.receivers
+    pub(crate) fn change_from(&self, old: &Self) -> Change {
+        let same_shape = self.state.is_some() == old.state.is_some()
+            && self.crowd == old.crowd
+            && self.receivers == old.receivers;
+        match () {
+            () if !same_shape => Change::Shape,
+            () if self.state != old.state => Change::State,
+            () if self.note != old.note => Change::Note,
+            () => Change::None,
+        }
     }
 }
 
@@ -124,8 +142,22 @@ impl Digest {
         among(&self.common) || among(&self.specific) || self.silent.contains(&station)
     }
 
-    /// Whether the two agree on everything that groups and bounds depend on.
-    pub(crate) fn same_shape(&self, other: &Self) -> bool {
+    pub(crate) fn change_from(&self, old: &Self) -> Change {
+        let same_states = (self.common_crowd, self.specific_crowd)
+            == (old.common_crowd, old.specific_crowd)
+            && self.common == old.common
+            && self.specific == old.specific
+            && self.silent == old.silent
+            && self.notices == old.notices;
+        match same_states {
+            true if self.own == old.own && self.note == old.note => Change::None,
+            true => Change::Note,
+            false if self.same_shape(old) => Change::State,
+            false => Change::Shape,
+        }
+    }
+
+    fn same_shape(&self, other: &Self) -> bool {
         let same = |a: &[Entry], b: &[Entry]| a.iter().map(|e| e.id).eq(b.iter().map(|e| e.id));
         (self.common_crowd, self.specific_crowd) == (other.common_crowd, other.specific_crowd)
             && same(&self.common, &other.common)

@@ -2,16 +2,13 @@
 
 use crate::aloha::Aloha;
 use crate::assignment::Assignment;
-use crate::chance::Stream;
 use crate::claim::Claim;
 use crate::emulated::EmulatedStation;
-use crate::fixed::{Csma, Fixed};
-use crate::holding::Holding;
+use crate::fixed::{Csma, Fixed, Silent};
 use crate::ids::StationId;
-use crate::policy::{Factory, NoOptions, Policy, Start};
+use crate::policy::{Factory, NoOptions, Policy};
 use crate::settings::{Options, Settings};
 use crate::station::Station;
-use crate::view::View;
 use crate::vote::Vote;
 use std::sync::Arc;
 
@@ -86,7 +83,7 @@ impl Protocols {
 
 fn built_in(settings: &Settings) -> Factory {
     let factory = Protocols::default().prepare(&mut settings.clone());
-    factory.unwrap_or_else(|_| Factory::new::<Silent>(NoOptions {}))
+    factory.unwrap_or_else(|_| Factory::new::<Silent<true>>(NoOptions {}))
 }
 
 impl Station {
@@ -102,27 +99,5 @@ impl EmulatedStation {
     /// any other it never takes a slot.
     pub fn new(id: StationId, settings: Arc<Settings>, seed: u64, assignment: Assignment) -> Self {
         Self::with_factory(&built_in(&settings), id, settings, seed, assignment)
-    }
-}
-
-#[derive(Debug, Clone)]
-struct Silent(Holding);
-
-impl Policy for Silent {
-    const NAME: &'static str = "silent";
-    type Options = NoOptions;
-
-    fn new(_: &Start<'_>, _: &NoOptions, _: &mut Stream) -> Self {
-        Self(Holding::default())
-    }
-
-    fn holding(&self) -> &Holding {
-        &self.0
-    }
-
-    fn decide(&mut self, _: &View<'_>, _: &mut Stream) {}
-
-    fn is_content(&self) -> bool {
-        false
     }
 }

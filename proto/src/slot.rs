@@ -87,6 +87,7 @@ impl Slot {
     pub const UNITS: u32 = Resolution::FINEST.slot_count();
 
     /// Slot number `index` of the cycle, which repeats.
+    #[inline]
     pub fn new(resolution: Resolution, index: u32) -> Self {
         let count = resolution.slot_count();
         NonZeroU32::new(count | (index & (count - 1))).map_or(Self::WHOLE, Self)
@@ -108,11 +109,13 @@ impl Slot {
     }
 
     /// The part of the cycle that this slot lasts.
+    #[inline]
     pub fn share(self) -> f64 {
         1.0 / f64::from(self.resolution().slot_count())
     }
 
     /// The indices of the slots at `resolution` that overlap this one.
+    #[inline]
     pub fn indices_at(self, resolution: Resolution) -> Range<u32> {
         match resolution.bits().checked_sub(self.resolution().bits()) {
             Some(more) => self.index() << more..(self.index() + 1) << more,
@@ -124,11 +127,13 @@ impl Slot {
     }
 
     /// When this slot begins and ends, in [`Slot::UNITS`].
+    #[inline]
     pub fn span(self) -> Range<u32> {
         self.indices_at(Resolution::FINEST)
     }
 
     /// Whether one string is a prefix of the other.
+    #[inline]
     pub fn overlaps(self, other: Self) -> bool {
         let (coarse, fine) = (self.0.min(other.0), self.0.max(other.0));
         fine.get() >> (fine.ilog2() - coarse.ilog2()) == coarse.get()

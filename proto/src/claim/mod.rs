@@ -3,6 +3,7 @@
 //! On an ideal [`graph`], messages tell a station all that it could collide with. Under a physical
 //! radio far senders add up, and it needs [`sensing`] too.
 
+mod declared;
 mod demand;
 mod graph;
 mod motion;
@@ -21,7 +22,7 @@ use sensing::SensingClaim;
 #[derive(Debug, Clone)]
 pub(crate) enum Claim {
     Graph(GraphClaim),
-    Sensing(SensingClaim),
+    Sensing(Box<SensingClaim>),
 }
 
 macro_rules! either {
@@ -41,7 +42,7 @@ impl Policy for Claim {
     fn new(start: &Start<'_>, options: &NoOptions, chance: &mut Stream) -> Self {
         match start.senses {
             false => Self::Graph(GraphClaim::new(start, options, chance)),
-            true => Self::Sensing(SensingClaim::new(start, options, chance)),
+            true => Self::Sensing(SensingClaim::new(start, options, chance).into()),
         }
     }
 

@@ -2,8 +2,9 @@
 //! a list that is out of order only makes for a poor answer.
 
 use super::Note;
-use crate::cells::{Cells, Marks};
+use crate::cells::Cells;
 use crate::ids::StationId;
+use crate::marks::Marks;
 use crate::state::Channel;
 use serde::{Deserialize, Serialize};
 
@@ -66,7 +67,7 @@ impl Stake {
     }
 
     pub(crate) fn urgent(&self) -> Cells {
-        self.bids.iter().filter(|&(_, rank)| rank == URGENT).map(|(cell, _)| cell).collect()
+        self.bids.with(URGENT)
     }
 }
 

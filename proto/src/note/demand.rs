@@ -2,10 +2,9 @@
 
 use super::Note;
 use super::auction::Lane;
-use crate::cells::{Cells, Marks};
-use crate::holding::Holding;
+use crate::cells::Cells;
 use crate::ids::StationId;
-use crate::state::State;
+use crate::marks::Marks;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -31,7 +30,7 @@ impl Wealth {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Demand {
     /// Sorted.
-    pub(crate) next_hops: Arc<[StationId]>,
+    pub(crate) next_hops: Box<[StationId]>,
     /// Of the cells that it holds or bids for, those that are for its next hops alone.
     pub(crate) unicast: Cells,
     /// Of those that it holds, the ones that its packets need, and the ones that they wait less for.
@@ -58,24 +57,6 @@ pub struct Usage {
 }
 
 impl Demand {
-    /// Puts it in the place of `announced`, unless it is the same. Gives whether it was not.
-    pub(crate) fn replace(self, announced: &mut Option<Arc<Self>>) -> bool {
-        let new = Some(self).filter(|new| *new != Self::default());
-        let changed = announced.as_deref() != new.as_ref();
-        if changed {
-            *announced = new.map(Arc::new);
-        }
-        changed
-    }
-
-    /// `guaranteed` and the cells that it `held`, of which some may be unicast.
-    pub(crate) fn holding(demand: Option<&Self>, guaranteed: State, held: Cells) -> Holding {
-        match demand {
-            Some(demand) => held.holding_for(guaranteed, demand.unicast, &demand.next_hops),
-            None => held.holding_with(guaranteed),
-        }
-    }
-
     pub(crate) fn wealth(&self) -> Wealth {
         Wealth::of(self.needed.count())
     }

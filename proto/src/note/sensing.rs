@@ -2,8 +2,9 @@
 
 use super::Note;
 use super::auction::addressed;
-use crate::cells::{Cells, Marks};
+use crate::cells::Cells;
 use crate::ids::StationId;
+use crate::marks::Marks;
 use crate::radio;
 use crate::slot::{Resolution, Slot};
 use crate::state::{Channel, State};

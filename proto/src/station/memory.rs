@@ -1,30 +1,24 @@
 //! The last that was heard of each peer.
 
 use crate::ids::{Cycle, StationId};
-use crate::message::{Beacon, Digest};
+use crate::message::{Beacon, Change, Digest};
 use crate::note::Note;
 use crate::view::Peer;
 use std::sync::Arc;
 
-/// What has changed since each flag was last taken. A settled station thereby does next to nothing.
+/// What has changed since each field was last taken. A settled station thereby does next to nothing.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct News {
-    pub anything: bool,
+    /// The greatest in any message, sent or heard.
+    pub change: Change,
     /// The digest is out of date.
     pub beacons: bool,
-    /// Groups and bounds are out of date.
-    pub shape: bool,
 }
 
 impl News {
-    pub fn beacon(&mut self, same_shape: bool) {
-        self.beacons = true;
-        self.digest(same_shape);
-    }
-
-    fn digest(&mut self, same_shape: bool) {
-        self.anything = true;
-        self.shape |= !same_shape;
+    pub fn beacon(&mut self, change: Change) {
+        self.beacons |= change > Change::None;
+        self.change = self.change.max(change);
     }
 }
 
@@ -33,18 +27,23 @@ pub(super) struct Memory {
     /// Sorted by id, so that nothing depends on the order of arrival.
     peers: Vec<Peer>,
     /// Where the next sender is likely to be found.
-    cursor: usize,
+    cursor: u32,
     pub news: News,
 }
 
 impl Memory {
     pub fn new() -> Self {
-        let news = News { anything: true, beacons: true, shape: true };
+        let news = News { change: Change::Shape, beacons: true };
         Self { peers: Vec::new(), cursor: 0, news }
     }
 
     pub fn peers(&self) -> &[Peer] {
         &self.peers
+    }
+
+    /// Makes room for just so many peers in all.
+    pub fn reserve(&mut self, peers: usize) {
+        self.peers.reserve_exact(peers.saturating_sub(self.peers.len()));
     }
 
     /// Drops the peers that said nothing in the `span` cycles before `now`.
@@ -57,7 +56,9 @@ impl Memory {
     pub fn age(&mut self, memory: impl Fn(StationId) -> Option<u32>) -> bool {
         self.peers.iter_mut().fold(false, |any_gone, peer| {
             let part = || memory(peer.id).map_or(0, |cycles| Peer::GONE.div_ceil(cycles.max(1)));
-            peer.silence = Some(peer.silence.map_or(0, |silence| silence + part()));
+            if !std::mem::take(&mut peer.heard) {
+                peer.silence += part();
+            }
             any_gone || peer.is_gone()
         })
     }
@@ -70,65 +71,79 @@ impl Memory {
         let known = self.peers.len();
         self.peers.retain(keep);
         if self.peers.len() < known {
-            self.news.beacon(false);
+            self.news.beacon(Change::Shape);
         }
     }
 
+    /// Gives the sender's place.
+    #[inline(always)]
     pub fn hear_beacon(&mut self, from: StationId, sent: Cycle, beacon: &Arc<Beacon>) -> usize {
-        let found = match self.peers.get(self.cursor) {
-            Some(peer) if peer.id == from => Ok(self.cursor),
-            _ => self.peers.binary_search_by_key(&from, |peer| peer.id),
+        let at = match self.peers.get(self.cursor as usize) {
+            Some(peer) if peer.id == from => self.cursor as usize,
+            _ => self.find_or_add(from, sent, beacon),
         };
-        let at = found.unwrap_or_else(|at| {
-            let (beacon, beacon_sent, digest_sent) = (beacon.clone(), sent, Cycle(0));
-            let peer =
-                Peer { id: from, beacon, digest: None, beacon_sent, digest_sent, silence: None };
-            self.peers.insert(at, peer);
-            self.news.beacon(false);
-            at
-        });
-        self.cursor = if at + 1 < self.peers.len() { at + 1 } else { 0 };
+        self.cursor = if at + 1 < self.peers.len() { at as u32 + 1 } else { 0 };
         let peer = &mut self.peers[at];
-        peer.silence = None;
+        (peer.heard, peer.silence) = (true, 0);
         if sent > peer.beacon_sent {
             peer.beacon_sent = sent;
             if !Arc::ptr_eq(&peer.beacon, beacon) {
-                if peer.beacon != *beacon {
-                    self.news.beacon(peer.beacon.same_shape(beacon));
-                }
+                self.news.beacon(beacon.change_from(&peer.beacon));
                 peer.beacon = beacon.clone();
             }
         }
         at
     }
 
-    /// `is_read` says whether the station's own digest depends on a note.
+    #[inline(never)]
+    fn find_or_add(&mut self, from: StationId, sent: Cycle, beacon: &Arc<Beacon>) -> usize {
+        self.peers.binary_search_by_key(&from, |peer| peer.id).unwrap_or_else(|at| {
+            self.peers.insert(at, Peer::new(from, sent, beacon.clone()));
+            self.news.beacon(Change::Shape);
+            at
+        })
+    }
+
+    /// For the station `own`. `depends_on` says whether its own digest depends on a note.
+    #[inline(always)]
     pub fn hear_digest(
         &mut self,
+        own: StationId,
         from: StationId,
         sent: Cycle,
         digest: &Arc<Digest>,
-        is_read: impl Fn(&Note) -> bool,
+        depends_on: impl Fn(&Note) -> bool,
     ) {
         let at = self.hear_beacon(from, sent, &digest.own);
         let peer = &mut self.peers[at];
         match &peer.digest {
             Some(_) if sent <= peer.digest_sent => return,
             Some(old) if Arc::ptr_eq(old, digest) => {}
-            old => {
-                if old.as_ref() != Some(digest) {
-                    let same_shape = old.as_ref().is_some_and(|old| old.same_shape(digest));
-                    // The station's own digest depends on whom the peers hear, and on what they pass on.
-                    let read = old
-                        .iter()
-                        .chain([digest])
-                        .any(|it| is_read(&it.note) || !it.notices.is_empty());
-                    self.news.beacons |= !same_shape || read;
-                    self.news.digest(same_shape);
-                }
-                peer.digest = Some(digest.clone());
-            }
+            _ => replace_digest(own, peer, digest, &mut self.news, depends_on),
         }
         peer.digest_sent = sent;
     }
+}
+
+#[inline(never)]
+fn replace_digest(
+    own: StationId,
+    peer: &mut Peer,
+    digest: &Arc<Digest>,
+    news: &mut News,
+    depends_on: impl Fn(&Note) -> bool,
+) {
+    let old = peer.digest.replace(digest.clone());
+    let change = old.as_ref().map_or(Change::Shape, |old| digest.change_from(old));
+    if change == Change::None {
+        return;
+    }
+    if change == Change::Shape {
+        peer.deaf = !digest.names(own);
+    }
+    let was_depended_on = std::mem::replace(&mut peer.depended_on, depends_on(&digest.note));
+    let has_notices = !digest.notices.is_empty() || old.is_some_and(|old| !old.notices.is_empty());
+    // The station's own digest depends on whom the peers hear, and on what they pass on.
+    news.beacons |= change == Change::Shape || was_depended_on || peer.depended_on || has_notices;
+    news.change = news.change.max(change);
 }

@@ -1,5 +1,6 @@
 //! One station: what it remembers, says and holds.
 
+mod digest;
 mod memory;
 mod one_way;
 
@@ -8,7 +9,7 @@ use crate::chance::{Purpose, Stream};
 use crate::data::Load;
 use crate::holding::Holding;
 use crate::ids::{Cycle, StationId};
-use crate::message::{Beacon, Digest, Entry, Receivers};
+use crate::message::{Beacon, Change, Digest, Receivers};
 use crate::policy::{AnyPolicy, Factory, Start};
 use crate::radio::Sensed;
 use crate::settings::Settings;
@@ -38,8 +39,6 @@ pub struct Station {
     policy: Box<dyn AnyPolicy>,
     beacon: Arc<Beacon>,
     digest: Arc<Digest>,
-    /// What a silent station holds.
-    nothing: Holding,
 }
 
 impl Station {
@@ -81,7 +80,6 @@ impl Station {
             neighbourhood: Neighbourhood::default(),
             beacon: Arc::default(),
             digest: Arc::default(),
-            nothing: Holding::default(),
         }
     }
 
@@ -97,7 +95,7 @@ impl Station {
 
     /// Where it sends in the cycle that it last opened, or after it has decided, in the next.
     pub fn holding(&self) -> &Holding {
-        if self.receivers.is_empty() { &self.nothing } else { self.policy.holding() }
+        if self.receivers.is_empty() { Holding::nothing() } else { self.policy.holding() }
     }
 
     /// The bounds on its resolution, as far as it has learnt them.
@@ -123,7 +121,7 @@ impl Station {
     pub(crate) fn sense(&mut self, sensed: Option<Arc<Sensed>>) {
         if self.sensed != sensed {
             self.sensed = sensed;
-            self.memory.news.beacon(true);
+            self.memory.news.beacon(Change::Note);
         }
     }
 
@@ -160,14 +158,16 @@ impl Station {
             crowd: self.neighbourhood.crowd,
             note: self.policy.beacon_note(),
         };
-        if *self.beacon != beacon {
-            self.memory.news.beacon(self.beacon.same_shape(&beacon));
+        let change = beacon.change_from(&self.beacon);
+        if change > Change::None {
+            self.memory.news.beacon(change);
             self.beacon = Arc::new(beacon);
         }
         &self.beacon
     }
 
     /// `sent` is the cycle in which the beacon was sent. It never replaces a later one.
+    #[inline]
     pub fn hear_beacon(&mut self, from: StationId, sent: Cycle, beacon: &Arc<Beacon>) {
         if from != self.id {
             self.memory.hear_beacon(from, sent, beacon);
@@ -177,8 +177,9 @@ impl Station {
     /// Step 2: says what to send.
     pub fn digest(&mut self) -> &Arc<Digest> {
         if std::mem::take(&mut self.memory.news.beacons) || self.policy.renews_digest() {
-            let digest = self.summarise();
-            if *self.digest != digest || !Arc::ptr_eq(&self.digest.own, &self.beacon) {
+            let view = self.view();
+            let digest = digest::summarise(&view, &self.beacon, self.policy.digest_note(&view));
+            if !Arc::ptr_eq(&self.digest.own, &self.beacon) || *self.digest != digest {
                 self.digest = Arc::new(digest);
             }
         }
@@ -186,9 +187,11 @@ impl Station {
     }
 
     /// `sent` is the cycle in which the digest was sent. It never replaces a later one.
+    #[inline]
     pub fn hear_digest(&mut self, from: StationId, sent: Cycle, digest: &Arc<Digest>) {
         if from != self.id {
-            self.memory.hear_digest(from, sent, digest, |note| self.policy.digest_depends_on(note));
+            let depends_on = |note: &_| self.policy.digest_depends_on(note);
+            self.memory.hear_digest(self.id, from, sent, digest, depends_on);
         }
     }
 
@@ -201,8 +204,8 @@ impl Station {
     /// The same, where `memory` says what `auto` comes to for each peer.
     pub(crate) fn decide_with(&mut self, memory: impl Fn(StationId) -> Option<u32>) {
         let any_gone = self.settings.memory.is_auto() && self.memory.age(memory);
-        let before = self.neighbourhood;
-        if std::mem::take(&mut self.memory.news.shape) {
+        let (before, change) = (self.neighbourhood, std::mem::take(&mut self.memory.news.change));
+        if change == Change::Shape {
             self.neighbourhood = self.view().neighbourhood();
         }
         let view = View {
@@ -213,7 +216,8 @@ impl Station {
             given: self.given,
             sensed: self.sensed.as_deref(),
             load: self.load.as_deref(),
-            changed: std::mem::take(&mut self.memory.news.anything),
+            changed: change > Change::None,
+            rivals_moved: change >= Change::State || self.beacon.receivers != self.receivers,
             peers: self.memory.peers(),
             beacon: &self.beacon,
             digest: &self.digest,
@@ -231,7 +235,12 @@ impl Station {
 
     /// Whether anything that it has sent or heard since it last decided is new.
     pub(crate) fn has_news(&self) -> bool {
-        self.memory.news.anything
+        self.memory.news.change > Change::None
+    }
+
+    /// Makes room to remember just so many peers.
+    pub(crate) fn reserve(&mut self, peers: usize) {
+        self.memory.reserve(peers);
     }
 
     /// Those that it remembers, by id.
@@ -254,37 +263,8 @@ impl Station {
             bounds: self.neighbourhood.bounds,
             crowd: self.neighbourhood.crowd,
             changed: true,
+            rivals_moved: true,
             regrouped: false,
         }
-    }
-
-    fn summarise(&self) -> Digest {
-        let mut digest = Digest {
-            own: self.beacon.clone(),
-            common: Vec::with_capacity(self.memory.peers().len()),
-            specific: Vec::new(),
-            silent: Vec::new(),
-            common_crowd: 0,
-            specific_crowd: 0,
-            note: self.policy.digest_note(&self.view()),
-            notices: Box::default(),
-        };
-        for peer in self.memory.peers() {
-            let Some(state) = peer.beacon.state else {
-                digest.silent.push(peer.id);
-                continue;
-            };
-            let (set, crowd) = if peer.beacon.receivers.contains(self.id) {
-                (&mut digest.common, &mut digest.common_crowd)
-            } else {
-                (&mut digest.specific, &mut digest.specific_crowd)
-            };
-            set.push(Entry { id: peer.id, state });
-            *crowd = peer.beacon.crowd.max(*crowd);
-        }
-        if self.settings.handles_one_way() {
-            digest.notices = one_way::notices(self.id, self.memory.peers(), &digest);
-        }
-        digest
     }
 }

@@ -12,6 +12,9 @@ const RELAYS: u8 = 4;
 /// Those that the digest of station `id` is to carry. `own` has its three sets.
 pub(super) fn notices(id: StationId, peers: &[Peer], own: &Digest) -> Box<[Notice]> {
     let digests = || peers.iter().filter_map(|peer| Some((peer, peer.digest.as_deref()?)));
+    if digests().all(|(peer, digest)| !peer.deaf && digest.notices.is_empty()) {
+        return Box::default();
+    }
     let mut notices = Vec::new();
     for (peer, digest) in digests() {
         let passed_on = digest.notices.iter().filter(|it| it.to != id && it.listener != id);
@@ -19,8 +22,8 @@ pub(super) fn notices(id: StationId, peers: &[Peer], own: &Digest) -> Box<[Notic
             Some(Notice { relays: notice.relays.min(RELAYS).checked_sub(1)?, ..notice.clone() })
         }));
         let overheard = peer.beacon.state.is_some() && !peer.beacon.receivers.contains(id);
-        if overheard && !own.common.is_empty() && !digest.names(id) {
-            let between = digests().any(|(other, its)| its.names(id) && digest.names(other.id));
+        if overheard && !own.common.is_empty() && peer.deaf {
+            let between = digests().any(|(other, _)| !other.deaf && digest.names(other.id));
             notices.push(Notice {
                 to: peer.id,
                 listener: id,

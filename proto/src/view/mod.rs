@@ -67,6 +67,8 @@ pub struct View<'a> {
     pub changed: bool,
     /// Whether a rival has come or gone since the last cycle.
     pub regrouped: bool,
+    /// False only if [`rivals`](Self::rivals) and `crowd` are as they were in the last cycle.
+    pub(crate) rivals_moved: bool,
 }
 
 /// A station that this one could collide with.

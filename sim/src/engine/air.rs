@@ -7,7 +7,7 @@ use std::ops::Range;
 
 /// One turn's frames at one station.
 #[derive(Debug)]
-struct Burst {
+struct Delivery {
     sender: StationId,
     frames: Range<usize>,
     /// The place of the one that came to that station before.
@@ -17,15 +17,15 @@ struct Burst {
 #[derive(Debug, Default)]
 pub(super) struct Air {
     frames: Vec<Frame>,
-    bursts: Vec<Burst>,
-    /// For each station: the place of the last burst that it has yet to hear.
+    deliveries: Vec<Delivery>,
+    /// For each station: the place of the last delivery that it has yet to hear.
     latest: Vec<Option<usize>>,
 }
 
 impl Air {
     pub fn clear(&mut self, stations: usize) {
         self.frames.clear();
-        self.bursts.clear();
+        self.deliveries.clear();
         self.latest.clear();
         self.latest.resize(stations, None);
     }
@@ -47,9 +47,9 @@ impl Air {
         for &hearer in hearers.iter().filter(|_| !frames.is_empty()) {
             let other = |frame: &Frame| matches!(frame.to, Addressee::One(to) if to.0 != hearer);
             if request.contested[hearer as usize] || !frames.iter().all(other) {
-                let earlier = self.latest[hearer as usize].replace(self.bursts.len());
+                let earlier = self.latest[hearer as usize].replace(self.deliveries.len());
                 let (sender, frames) = (StationId(sender as u32), first..self.frames.len());
-                self.bursts.push(Burst { sender, frames, earlier });
+                self.deliveries.push(Delivery { sender, frames, earlier });
             }
         }
         frames
@@ -57,8 +57,8 @@ impl Air {
 
     /// Has `plane` hear what has come for `station` since its last turn.
     pub fn deliver(&self, station: usize, plane: &mut DataPlane) {
-        for at in std::iter::successors(self.latest[station], |&at| self.bursts[at].earlier) {
-            let Burst { sender, frames, .. } = &self.bursts[at];
+        for at in std::iter::successors(self.latest[station], |&at| self.deliveries[at].earlier) {
+            let Delivery { sender, frames, .. } = &self.deliveries[at];
             plane.hear(*sender, &self.frames[frames.clone()]);
         }
     }

@@ -3,8 +3,10 @@
 mod air;
 mod capture;
 mod csma;
+mod locality;
 mod sim;
 mod slotted;
+mod stations;
 mod turns;
 
 pub use sim::Sim;

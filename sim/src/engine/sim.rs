@@ -3,21 +3,19 @@
 use super::capture::Capture;
 use super::csma::Contention;
 use super::slotted::Slotted;
+use super::stations::Stations;
 use super::{Captured, CycleOutcome, CycleRequest, DataRequest, Engine};
 use crate::error::Error;
 use slotmesh_proto::data::DataReport;
 use slotmesh_proto::wire::Counters;
-use slotmesh_proto::{Cycle, EmulatedStation, Message, Protocol, Report, StationId};
-use slotmesh_topology::parallel;
+use slotmesh_proto::{Cycle, Protocol, Report, StationId, Step};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The engine in memory.
 #[derive(Debug, Default)]
 pub struct Sim {
-    stations: Vec<Option<EmulatedStation>>,
-    beacons: Vec<Option<Message>>,
-    digests: Vec<Option<Message>>,
+    stations: Stations,
     tally: Counters,
     slotted: Slotted,
     contention: Contention,
@@ -38,61 +36,16 @@ impl Sim {
         Self { decided: Some(decided), ..self }
     }
 
-    fn assign(&mut self, call: CycleRequest<'_>) {
-        let count = call.world.graph().names().len();
-        self.stations.extend(parallel::map(count - self.stations.len(), |_| None));
-        self.beacons.resize(count, None);
-        self.digests.resize(count, None);
-        parallel::stretches(&mut self.stations, &mut self.beacons, |start, stations, _| {
-            // One copy for each stretch, so that threads do not share its count.
-            let settings = Arc::new(call.world.settings().clone());
-            let from = call.touched.partition_point(|&station| (station as usize) < start);
-            for &station in &call.touched[from..] {
-                let Some(place) = stations.get_mut(station as usize - start) else { break };
-                match (call.world.assignment(station), &mut *place) {
-                    (None, _) => *place = None,
-                    (Some(new), Some(emulated)) if emulated.assignment().joined == new.joined => {
-                        emulated.assign(new)
-                    }
-                    (Some(new), _) => {
-                        let (id, seed) = (StationId(station), call.world.seed());
-                        *place = Some(EmulatedStation::with_factory(
-                            call.world.factory(),
-                            id,
-                            settings.clone(),
-                            seed,
-                            new,
-                        ));
-                    }
+    fn capture(&mut self, cycle: Cycle, count: usize) {
+        let Some(capture) = &mut self.capture else { return };
+        for step in [Step::Beacon, Step::Digest] {
+            for at in 0..count {
+                if let Some(message) = self.stations.get(at).and_then(|it| it.sent(step)) {
+                    capture.add(StationId(at as u32), cycle, &message.clone().into());
                 }
             }
-        });
-    }
-
-    fn capture(&mut self, cycle: Cycle) {
-        let Some(capture) = &mut self.capture else { return };
-        for air in [&self.beacons, &self.digests] {
-            for (sender, message) in (0..).map(StationId).zip(air) {
-                message.iter().for_each(|it| capture.add(sender, cycle, &it.clone().into()));
-            }
         }
     }
-}
-
-/// Has each station speak, and touches the air only where a message is new.
-fn speak(
-    stations: &mut [Option<EmulatedStation>],
-    air: &mut [Option<Message>],
-    say: impl Fn(&mut EmulatedStation) -> Option<&Message> + Sync + Send,
-) {
-    parallel::stretches(stations, air, |_, stations, air| {
-        for (emulated, aired) in stations.iter_mut().zip(air) {
-            match (emulated.as_mut().and_then(&say), &*aired) {
-                (Some(new), Some(old)) if new.is(old) => {}
-                (message, _) => *aired = message.cloned(),
-            }
-        }
-    });
 }
 
 impl Engine for Sim {
@@ -102,32 +55,12 @@ impl Engine for Sim {
         reports: &mut [Option<Report>],
     ) -> Result<CycleOutcome, Error> {
         if !call.touched.is_empty() {
-            self.assign(call);
+            self.stations.assign(call);
         }
-        speak(&mut self.stations, &mut self.beacons, |emulated| emulated.begin(call.cycle));
-        speak(&mut self.stations, &mut self.digests, |emulated| {
-            emulated.hear_all(|from| self.beacons[from.index()].as_ref());
-            emulated.digest()
-        });
         let decided = self.decided.take();
-        let tallies = parallel::stretches(&mut self.stations, reports, |_, stations, reports| {
-            let mut tally = Counters::default();
-            for (emulated, report) in stations.iter_mut().zip(reports) {
-                if let Some(emulated) = emulated {
-                    emulated.hear_all(|from| self.digests[from.index()].as_ref());
-                    tally.carry(emulated.finish());
-                    if let Some(decided) = &decided {
-                        decided.fetch_add(1, Ordering::Relaxed);
-                    }
-                }
-                if report.as_ref() != emulated.as_ref().map(EmulatedStation::report) {
-                    *report = emulated.as_ref().map(|emulated| emulated.report().clone());
-                }
-            }
-            tally
-        });
-        self.tally = tallies.into_iter().fold(self.tally, Counters::plus);
-        self.capture(call.cycle);
+        let count = || decided.iter().for_each(|it| _ = it.fetch_add(1, Ordering::Relaxed));
+        self.tally = self.tally.plus(self.stations.exchange(call.cycle, reports, count));
+        self.capture(call.cycle, reports.len());
         Ok(CycleOutcome::Done)
     }
 
@@ -156,8 +89,6 @@ impl Engine for Sim {
     }
 
     fn finish(&mut self, _failure: Option<&str>) {
-        parallel::free(std::mem::take(&mut self.stations));
-        parallel::free(std::mem::take(&mut self.beacons));
-        parallel::free(std::mem::take(&mut self.digests));
+        self.stations.free();
     }
 }

@@ -2,9 +2,10 @@
 
 use super::DataRequest;
 use super::air::Air;
+use super::stations::Stations;
 use super::turns::Turns;
 use slotmesh_proto::data::{Ack, DataPlane, DataReport, Frame};
-use slotmesh_proto::{Cycle, EmulatedStation, StationId};
+use slotmesh_proto::{Cycle, StationId};
 use slotmesh_topology::parallel;
 
 /// Takes what a station puts on the air.
@@ -38,7 +39,7 @@ impl Slotted {
     pub fn carry(
         &mut self,
         request: DataRequest<'_>,
-        stations: &mut [Option<EmulatedStation>],
+        stations: &mut Stations,
         reports: &mut [Option<DataReport>],
         tap: Tap<'_>,
     ) {
@@ -62,9 +63,9 @@ impl Slotted {
             }
         });
         if request.cycle.world.settings().name.speaks() {
-            parallel::stretches(&mut self.members, stations, |_, members, stations| {
-                for pair in members.iter().zip(stations) {
-                    if let (Some(member), Some(station)) = pair {
+            parallel::stretches(&mut self.members, reports, |first, members, _| {
+                for (at, member) in (first..).zip(members) {
+                    if let (Some(member), Some(station)) = (member, &mut *stations.lock(at)) {
                         station.set_load(member.plane.load());
                     }
                 }
@@ -76,7 +77,7 @@ impl Slotted {
     fn send(
         &mut self,
         request: DataRequest<'_>,
-        stations: &[Option<EmulatedStation>],
+        stations: &mut Stations,
         reports: &mut [Option<DataReport>],
         acknowledges: bool,
         tap: Tap<'_>,
@@ -130,10 +131,10 @@ impl Slotted {
 fn begin<'a>(
     request: DataRequest<'_>,
     at: usize,
-    stations: &[Option<EmulatedStation>],
+    stations: &mut Stations,
     members: &'a mut [Option<Member>],
 ) -> Option<&'a mut Member> {
-    let (station, config) = stations[at].as_ref().zip(request.configs[at].as_ref())?;
+    let (station, config) = stations.get(at).zip(request.configs[at].as_ref())?;
     let (place, joined) = (&mut members[at], station.assignment().joined);
     place.take_if(|member| member.joined != joined);
     let new = || Member { joined, plane: DataPlane::new(StationId(at as u32), joined), open: true };

@@ -23,11 +23,12 @@ impl Turns {
         // For each sender, one list after the other: its next hops, and the relays whose frames or
         // trace can depend on it otherwise.
         let (mut dependents, mut ends) = (Vec::new(), vec![0]);
+        let mut next_hop_of = vec![None; configs.len()];
         for (sender, config) in (0..).zip(configs) {
             let routes = config.as_ref().map_or(&[][..], |config| &config.routes);
+            routes.iter().for_each(|&(_, hop)| next_hop_of[hop.index()] = Some(sender));
             let depends = |&at: &usize| {
-                (relays[at] && (broadcasts || contested[at]))
-                    || routes.iter().any(|&(_, hop)| hop.index() == at)
+                (relays[at] && (broadcasts || contested[at])) || next_hop_of[at] == Some(sender)
             };
             let hearers = cycle.world.graph().heard_by(sender).iter().map(|&at| at as usize);
             dependents.extend(hearers.filter(depends));

@@ -2,6 +2,7 @@
 
 mod activity;
 mod findings;
+mod footprint;
 mod physical;
 mod reception;
 mod sinr;
@@ -11,16 +12,21 @@ pub use findings::{Cause, Collision, Interferer, Reception};
 
 use crate::graph::Graph;
 use activity::Activity;
+use footprint::Footprint;
 use reception::{Receiver, Verdict};
 use slotmesh_proto::{Holding, Slot, State, StationId};
 use slotmesh_topology::parallel;
 use std::sync::Arc;
+
+/// So many receivers are judged at a time.
+const BATCH: usize = 1 << 14;
 
 /// Looks again only at the receivers that a change can reach.
 #[derive(Debug, Clone)]
 pub struct Judge {
     graph: Arc<Graph>,
     holdings: Vec<Holding>,
+    footprints: Vec<Footprint>,
     /// Under a physical radio.
     activity: Activity,
     verdicts: Vec<Verdict>,
@@ -37,6 +43,7 @@ impl Judge {
     pub fn new(graph: Arc<Graph>, holdings: Vec<Holding>) -> Self {
         let mut judge = Self {
             graph: Arc::new(Graph::new(Vec::new(), &[])),
+            footprints: holdings.iter().map(Footprint::of).collect(),
             holdings,
             activity: Activity::default(),
             verdicts: Vec::new(),
@@ -58,33 +65,48 @@ impl Judge {
         let count = graph.names().len();
         self.graph = graph.clone();
         self.holdings.resize(count, Holding::default());
+        self.footprints.resize(count, Footprint::default());
         self.verdicts.resize_with(count, Verdict::default);
         self.collision_counts.resize(count, [0; 2]);
 
-        let all = rewired || graph.medium().is_some() || changed.len() > count / 8;
-        let mut due: Vec<u32> = if all { (0..count as u32).collect() } else { Vec::new() };
-        let mut former = Vec::with_capacity(changed.len());
-        for (station, holding) in changed {
-            former.push(std::mem::replace(&mut self.holdings[station as usize], holding));
-            if !all {
-                due.extend(graph.heard_by(station).iter().chain([&station]));
-            }
-        }
-        parallel::free(former);
-        due.sort_unstable();
-        due.dedup();
+        let due = match rewired || graph.medium().is_some() || changed.len() > count / 8 {
+            true => (0..count as u32).collect(),
+            false => self.reached_by(&changed),
+        };
+        self.hold(changed);
         if graph.medium().is_some() {
             self.activity = Activity::new(graph, &self.holdings);
         }
-        let verdicts = parallel::map_with(due.len(), Receiver::default, |rule, at| {
-            match self.listener(due[at]) {
+        // In batches, so that there are never two verdicts on all stations.
+        for due in due.chunks(BATCH) {
+            let judge = |rule: &mut Receiver, at: usize| match self.listener(due[at]) {
                 Some(mut listener) => listener.verdict(),
-                None => rule.listen(graph, &self.holdings, due[at], |_, _| {}),
-            }
-        });
-        for (receiver, verdict) in due.into_iter().zip(verdicts) {
-            self.replace(receiver, verdict);
+                None => Verdict::if_undisturbed(graph, &self.footprints, due[at])
+                    .unwrap_or_else(|| rule.listen(graph, &self.holdings, due[at], |_, _| {})),
+            };
+            let verdicts = parallel::map_with(due.len(), Receiver::default, judge);
+            due.iter().zip(verdicts).for_each(|(&receiver, new)| self.replace(receiver, new));
         }
+    }
+
+    /// The stations in `changed` and those that hear them, in order.
+    fn reached_by(&self, changed: &[(u32, Holding)]) -> Vec<u32> {
+        let mut reached = Vec::new();
+        for (station, _) in changed {
+            reached.extend(self.graph.heard_by(*station).iter().chain([station]));
+        }
+        reached.sort_unstable();
+        reached.dedup();
+        reached
+    }
+
+    fn hold(&mut self, mut changed: Vec<(u32, Holding)>) {
+        let footprints = parallel::map(changed.len(), |at| Footprint::of(&changed[at].1));
+        for ((station, holding), footprint) in changed.iter_mut().zip(footprints) {
+            std::mem::swap(&mut self.holdings[*station as usize], holding);
+            self.footprints[*station as usize] = footprint;
+        }
+        parallel::free(changed);
     }
 
     fn replace(&mut self, receiver: u32, verdict: Verdict) {
@@ -114,6 +136,11 @@ impl Judge {
     /// One for each of the graph's names.
     pub fn holdings(&self) -> &[Holding] {
         &self.holdings
+    }
+
+    /// One for each of the holdings.
+    pub(crate) fn footprints(&self) -> &[Footprint] {
+        &self.footprints
     }
 
     /// The stations that spoil a reception or have one spoilt, counted. Under a physical radio every

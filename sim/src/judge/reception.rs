@@ -4,6 +4,7 @@
 //! only its next hops.
 
 use super::findings::Cause;
+use super::footprint::Footprint;
 use super::times::Times;
 use crate::graph::Graph;
 use slotmesh_proto::{Holding, StationId};
@@ -15,7 +16,31 @@ pub(super) struct Verdict {
     /// In the units of a slot's span, summed over channels.
     pub received: u32,
     /// The stations that spoil a reception here or have one spoilt, in order.
-    pub parties: Vec<(u32, Cause)>,
+    pub parties: Box<[(u32, Cause)]>,
+}
+
+impl Verdict {
+    /// Where `receiver` and all that it hears send at different times, there is nothing to rule on.
+    /// None unless their footprints show that, and that all of it is for `receiver`.
+    pub fn if_undisturbed(graph: &Graph, footprints: &[Footprint], receiver: u32) -> Option<Self> {
+        if !hears_only_its_senders(graph, receiver) {
+            return None;
+        }
+        let (mut touched, mut received) = (footprints[receiver as usize].touched, 0);
+        for &sender in graph.hears(receiver) {
+            let footprint = footprints[sender as usize];
+            if touched & footprint.touched != 0 || footprint.has_unicast {
+                return None;
+            }
+            touched |= footprint.touched;
+            received += footprint.units;
+        }
+        Some(Self { received, parties: Box::default() })
+    }
+}
+
+fn hears_only_its_senders(graph: &Graph, receiver: u32) -> bool {
+    !graph.is_multicast() && graph.hears(receiver).len() == graph.peers(receiver).len()
 }
 
 /// One slot of one station, as the receiver hears it.
@@ -33,6 +58,7 @@ struct Signal {
 pub(super) struct Receiver {
     signals: Vec<Signal>,
     spans: Vec<Range<u32>>,
+    parties: Vec<(u32, Cause)>,
     sending: Times,
     /// On one channel: where two or more are heard, and where a wanted one is.
     crowded: Times,
@@ -53,7 +79,8 @@ impl Receiver {
         mut credit: impl FnMut(u32, u32),
     ) -> Verdict {
         self.tune_in(graph, holdings, receiver);
-        let mut verdict = Verdict::default();
+        self.parties.clear();
+        let mut received = 0;
         for channel in self.signals.chunk_by(|a, b| a.order >> 24 == b.order >> 24) {
             self.crowded.refill_with_overlaps(channel.iter().map(|signal| &signal.span));
             let mut deaf = &self.sending;
@@ -70,23 +97,21 @@ impl Receiver {
                 let crowded =
                     self.crowded.cover(span) > 0 && (wanted || self.wanted.cover(span) > 0);
                 if crowded || (wanted && self.contested.cover(span) > 0) {
-                    verdict.parties.push((sender, Cause::HiddenTerminal));
+                    self.parties.push((sender, Cause::HiddenTerminal));
                 }
                 if wanted {
                     let lost = deaf.cover(span);
                     if lost > 0 && self.sending.cover(span) > 0 {
-                        verdict
-                            .parties
-                            .extend([sender, receiver].map(|at| (at, Cause::HalfDuplex)));
+                        self.parties.extend([sender, receiver].map(|at| (at, Cause::HalfDuplex)));
                     }
-                    verdict.received += span.end - span.start - lost;
+                    received += span.end - span.start - lost;
                     credit(sender, span.end - span.start - lost);
                 }
             }
         }
-        verdict.parties.sort_unstable();
-        verdict.parties.dedup();
-        verdict
+        self.parties.sort_unstable();
+        self.parties.dedup();
+        Verdict { received, parties: self.parties.as_slice().into() }
     }
 
     fn tune_in(&mut self, graph: &Graph, holdings: &[Holding], receiver: u32) {
@@ -99,7 +124,7 @@ impl Receiver {
 
         self.signals.clear();
         let heard = graph.hears(receiver);
-        let all_wanted = !graph.is_multicast() && heard.len() == graph.peers(receiver).len();
+        let all_wanted = hears_only_its_senders(graph, receiver);
         for &sender in heard.iter().filter(|&&sender| all_wanted || graph.sends(sender)) {
             let holding = &holdings[sender as usize];
             let sends_here = all_wanted || graph.sends_to(sender, receiver);

@@ -120,16 +120,16 @@ impl<'a> Listener<'a> {
 
     /// Only the senders whose reception is spoilt are parties, since all others have a part in it.
     pub fn verdict(&mut self) -> Verdict {
-        let mut verdict = Verdict::default();
+        let (mut received, mut parties) = (0, Vec::new());
         for sender in self.graph.senders_to(self.receiver) {
             let link = self.link(sender);
-            verdict.received += link.received;
-            verdict.parties.extend(link.half_duplex.then_some((sender, Cause::HalfDuplex)));
-            verdict.parties.extend(
+            received += link.received;
+            parties.extend(link.half_duplex.then_some((sender, Cause::HalfDuplex)));
+            parties.extend(
                 (link.drowned || link.contested).then_some((sender, Cause::HiddenTerminal)),
             );
         }
-        verdict
+        Verdict { received, parties: parties.into() }
     }
 
     /// Each station that sends to it, and the part of the cycle in which it is received.

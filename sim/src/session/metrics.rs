@@ -140,6 +140,7 @@ impl Metrics {
         // Each cycle is hashed as its changes from the last.
         self.fingerprint.update(&cycle.0.to_le_bytes());
         let mut all = Entries::default();
+        all.changed.reserve_exact(stretches.iter().map(|entries| entries.changed.len()).sum());
         for entries in stretches {
             self.fingerprint.update(&entries.printed);
             all.add(entries);
@@ -217,12 +218,9 @@ impl Metrics {
 
     /// The share and the guaranteed resolution of each station that sends.
     pub fn shares(&self) -> impl Iterator<Item = (f64, u32)> {
-        let (graph, holdings) = (self.judge.graph(), self.judge.holdings());
-        let shares = parallel::map(holdings.len(), |at| {
-            let guaranteed = holdings[at].guaranteed().filter(|_| graph.sends(at as u32))?;
-            Some((holdings[at].share(), guaranteed.slot.resolution().bits()))
-        });
-        shares.into_iter().flatten()
+        let footprints = (0..).zip(self.judge.footprints());
+        let senders = footprints.filter(|&(at, _)| self.judge.graph().sends(at));
+        senders.filter_map(|(_, it)| Some((it.share(), it.resolution?.bits())))
     }
 
     fn measure_shares(&mut self) {

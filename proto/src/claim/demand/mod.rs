@@ -12,7 +12,8 @@ pub(super) mod usage;
 
 pub(super) use bids::{Bid, Position};
 
-use crate::cells::{Cells, Marks};
+use crate::cells::Cells;
+use crate::marks::Marks;
 use crate::note::demand::{Demand, Wealth};
 use crate::slot::Resolution;
 use crate::state::State;

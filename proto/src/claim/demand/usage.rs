@@ -68,7 +68,7 @@ impl Obstacles {
             let addressed = view.receivers.contains(peer.id) && is_addressed(peer.id);
             let demand = peer.beacon.note.demand().filter(|_| addressed);
             demand.into_iter().flat_map(|demand| demand.uses()).for_each(&mut add);
-            let digest = peer.digest.as_deref().filter(|digest| digest.names(view.id));
+            let digest = peer.digest.as_deref().filter(|_| !peer.deaf);
             for &(wealth, lane) in
                 digest.and_then(|it| it.note.usage()).into_iter().flat_map(|it| &it.lanes)
             {

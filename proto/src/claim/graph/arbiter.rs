@@ -1,93 +1,100 @@
 //! Every collision happens at a receiver, so every station rules on the cells in use around it.
 
-use super::auction::auction;
+use super::auction::{Verdict, auction};
 use super::party::{Occupancy, Party, Role, parties};
-use crate::cells::{CELLS, Cells, Marks};
-use crate::note::auction::{Answer, Lane, Ruling};
+use crate::cells::{CELLS, Cells};
+use crate::marks::Marks;
+use crate::note::auction::{Answer, Ruling};
 use crate::view::View;
 
 /// The ruling for the digest that is about to replace `view.digest`.
 pub(super) fn rule(view: &View<'_>) -> Ruling {
-    let (parties, empty) = parties(view);
-    let (held, mut lost) = confirm_holders(view, &parties, &empty);
-    let verdicts = auction(&parties, &held, view.digest.note.ruling(), &empty);
-    if verdicts.iter().any(|verdict| !verdict.evicting.is_empty()) {
-        let mut evicting = empty;
-        parties.iter().zip(&verdicts).for_each(|(party, it)| evicting.add(party, it.evicting));
-        parties
-            .iter()
-            .zip(&mut lost)
-            .for_each(|(it, lost)| *lost |= it.stake.held & evicting.bars(it));
+    let (mut parties, mut held) = parties(view);
+    confirm_holders(view, &mut parties, &mut held);
+    let mut ruling = Ruling { demand: demand(&parties), ..Ruling::default() };
+    if parties.iter().any(|party| !party.stake.bids.is_empty()) {
+        give_way_to_urgent_bids(&mut parties, &held);
+        let verdicts = auction(&parties, &held, view.digest.note.ruling());
+        evict(&mut parties, &verdicts, &held);
+        answer(&parties, &verdicts, &mut ruling);
     }
-    let revoked =
-        parties.iter().zip(lost).filter(|(it, lost)| it.role != Role::Deaf && !lost.is_empty());
+    let losers = parties.iter().filter(|it| it.role != Role::Deaf && !it.lost.is_empty());
+    ruling.revoked = losers.map(|party| (party.id, party.lost)).collect();
 
-    let bidders = parties.iter().zip(&verdicts).filter(|(party, _)| !party.stake.bids.is_empty());
-    let answers = bidders.clone().map(|(party, verdict)| Answer {
+    // A peer that has a channel to itself knows what is held on it. With one tuner the others must too.
+    held.lanes.retain(|lane| {
+        let is_on_it =
+            |it: &&Party<'_>| it.guaranteed.channel == lane.channel && it.role != Role::Itself;
+        view.settings.one_tuner || parties.iter().filter(is_on_it).nth(1).is_some()
+    });
+    ruling.lanes = held.lanes.into();
+    ruling
+}
+
+/// Fills in what is `held`, and what each party must give up to noise or to a lower id.
+fn confirm_holders(view: &View<'_>, parties: &mut [Party<'_>], held: &mut Occupancy) {
+    for party in parties.iter().filter(|party| party.role == Role::Deaf) {
+        let noise = party.stake.held | Cells::under(party.guaranteed.slot);
+        held.add(party, noise);
+        held.lanes[party.lane].noise |= noise;
+    }
+    for party in parties.iter_mut() {
+        party.lost = party.stake.held & held.bars(party);
+        held.add(party, party.stake.held);
+    }
+    // The notes that a ruling depends on are those that report noise.
+    let listeners = view.peers.iter().filter(|peer| peer.depended_on);
+    for (id, digest) in listeners.filter_map(|peer| Some((peer.id, peer.digest.as_deref()?))) {
+        parties.iter_mut().for_each(|party| party.lost |= party.drowns(id, digest));
+    }
+}
+
+/// Of two urgent bidders only the lower id gives way, or they could swap their cells for ever.
+fn give_way_to_urgent_bids(parties: &mut [Party<'_>], held: &Occupancy) {
+    let urgent =
+        |it: &Party<'_>| if it.role == Role::Deaf { Cells::NONE } else { it.stake.urgent() };
+    if parties.iter().all(|party| urgent(party).is_empty()) {
+        return;
+    }
+    let (bidders, others): (Vec<_>, Vec<_>) =
+        parties.iter_mut().partition(|party| !urgent(party).is_empty());
+    let mut needed = held.emptied();
+    for party in bidders.into_iter().rev().chain(others) {
+        party.lost |= party.stake.held & needed.bars(party);
+        needed.add(party, urgent(party));
+    }
+}
+
+/// Holders give way to the bids that evict them.
+fn evict(parties: &mut [Party<'_>], verdicts: &[Verdict], held: &Occupancy) {
+    if verdicts.iter().any(|verdict| !verdict.evicting.is_empty()) {
+        let mut evicting = held.emptied();
+        parties.iter().zip(verdicts).for_each(|(party, it)| evicting.add(party, it.evicting));
+        parties.iter_mut().for_each(|party| party.lost |= party.stake.held & evicting.bars(party));
+    }
+}
+
+fn answer(parties: &[Party<'_>], verdicts: &[Verdict], ruling: &mut Ruling) {
+    let bidders = parties.iter().zip(verdicts).filter(|(party, _)| !party.stake.bids.is_empty());
+    let mut answers = Vec::with_capacity(bidders.clone().count());
+    answers.extend(bidders.clone().map(|(party, verdict)| Answer {
         to: party.id,
         round: party.stake.round,
         granted: verdict.granted,
-    });
-    let deferred = bidders.map(|(party, verdict)| (party.id, verdict.deferred));
-    // A peer that has a channel to itself knows what is held on it. With one tuner the others must too.
-    let shared = |&(at, _): &(usize, Lane)| {
-        view.settings.one_tuner
-            || parties
-                .iter()
-                .filter(|party| party.lane == at && party.role != Role::Itself)
-                .nth(1)
-                .is_some()
-    };
-    Ruling {
-        demand: demand(&parties),
-        answers: answers.collect(),
-        deferred: deferred.filter(|(_, cells)| !cells.is_empty()).collect(),
-        revoked: revoked.map(|(party, lost)| (party.id, lost)).collect(),
-        lanes: held.lanes.into_iter().enumerate().filter(shared).map(|(_, lane)| lane).collect(),
-    }
-}
-
-/// What is held, and what each party must give up: to noise, to an urgent bid, or to a lower id.
-fn confirm_holders(
-    view: &View<'_>,
-    parties: &[Party<'_>],
-    empty: &Occupancy,
-) -> (Occupancy, Vec<Cells>) {
-    let (mut held, mut needed) = (empty.clone(), empty.clone());
-    // Of two urgent bidders only the lower id gives way, or they could swap their cells for ever.
-    let mut needed_above = vec![None; parties.len()];
-    for (party, above) in parties.iter().zip(&mut needed_above).rev() {
-        let urgent = party.stake.urgent();
-        if party.role == Role::Deaf {
-            let noise = party.stake.held | Cells::under(party.guaranteed.slot);
-            held.add(party, noise);
-            held.lanes[party.lane].noise |= noise;
-        } else if !urgent.is_empty() {
-            *above = Some(needed.bars(party));
-            needed.add(party, urgent);
-        }
-    }
-    let digests = view.peers.iter().filter_map(|peer| Some((peer.id, peer.digest.as_deref()?)));
-    let noisy: Vec<_> = digests
-        .filter(|(_, digest)| digest.note.ruling().is_some_and(Ruling::reports_noise))
-        .collect();
-    let mut revoked = Vec::with_capacity(parties.len());
-    for (party, above) in parties.iter().zip(needed_above) {
-        let lost = party.stake.held & (held.bars(party) | above.unwrap_or(needed.bars(party)));
-        let lost = noisy.iter().fold(lost, |lost, &(id, digest)| lost | party.drowns(id, digest));
-        held.add(party, party.stake.held);
-        revoked.push(lost);
-    }
-    (held, revoked)
+    }));
+    ruling.answers = answers.into();
+    let waiting = bidders.filter(|(_, verdict)| !verdict.deferred.is_empty());
+    ruling.deferred = waiting.map(|(party, verdict)| (party.id, verdict.deferred)).collect();
 }
 
 fn demand(parties: &[Party<'_>]) -> Marks {
-    let (mut counts, mut wished) = ([0_u8; CELLS], Cells::NONE);
-    for party in parties {
-        wished |= party.stake.wishes;
-        for cell in party.stake.wishes.iter() {
-            counts[cell as usize] = counts[cell as usize].saturating_add(1);
-        }
+    let wished: Cells = parties.iter().map(|party| party.stake.wishes).collect();
+    if wished.is_empty() {
+        return Marks::default();
     }
-    Marks::new(wished, |cell| counts[cell as usize])
+    let mut counts = [0_u32; CELLS];
+    for party in parties {
+        party.stake.wishes.iter().for_each(|cell| counts[cell as usize] += 1);
+    }
+    Marks::new(wished, |cell| u8::try_from(counts[cell as usize]).unwrap_or(u8::MAX))
 }

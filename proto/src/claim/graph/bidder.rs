@@ -45,6 +45,9 @@ impl GraphClaim {
         demand: &mut Demand,
         chance: &mut Stream,
     ) -> bool {
+        if !self.planner.has_traffic() {
+            return false;
+        }
         let position = Position { guaranteed: self.guarantee.state, held: stake.held, closed };
         let for_need = self.planner.bid_for_need(view, position, demand, true, chance);
         let for_need =
@@ -72,12 +75,14 @@ impl GraphClaim {
         if self.motion.moving {
             // Motion frees time in every cycle, and there is none to wait for a beat.
             let cells = trade::within_limit(spare.idle, stake.held, self.motion.fast);
-            return stake.bid(cells, trade::ranks(view, self.holding.share()));
+            return stake.bid(cells, trade::ranks(view, self.declared.holding.share()));
         }
         match Phase::of(view.cycle) {
             Phase::Wish => stake.wishes = spare.idle,
             Phase::Bid if spare.wished.is_empty() => {}
-            Phase::Bid => stake.bid(spare.wished, trade::ranks(view, self.holding.share())),
+            Phase::Bid => {
+                stake.bid(spare.wished, trade::ranks(view, self.declared.holding.share()))
+            }
             Phase::Release => {
                 stake.held -= trade::release(slot, stake.held - in_use, self.trading, chance);
             }

@@ -15,6 +15,7 @@ mod party;
 mod tests;
 mod trade;
 
+use super::declared::Declared;
 use super::demand::{Planner, usage};
 use super::motion::Motion;
 use crate::cells::Cells;
@@ -34,10 +35,9 @@ use std::sync::Arc;
 #[derive(Debug, Clone)]
 pub(crate) struct GraphClaim {
     guarantee: Guarantee,
-    stake: Arc<Stake>,
-    /// None while it has no packets.
-    demand: Option<Arc<Demand>>,
-    holding: Holding,
+    /// That of the guaranteed state, until that or a rival's moves.
+    standing: Option<Standing>,
+    declared: Declared<Stake>,
     planner: Planner,
     motion: Motion,
     /// Cycles left to trade.
@@ -47,21 +47,6 @@ pub(crate) struct GraphClaim {
     content: bool,
 }
 
-impl GraphClaim {
-    /// Keeps the holding and the notes that it has where they are still right, so that the
-    /// messages stay the same allocations.
-    fn adopt(&mut self, stake: Stake, demand: Demand) {
-        let guaranteed = self.guarantee.state;
-        let changed = demand.replace(&mut self.demand) || stake.held != self.stake.held;
-        if changed || self.holding.guaranteed() != Some(guaranteed) {
-            self.holding = Demand::holding(self.demand.as_deref(), guaranteed, stake.held);
-        }
-        if *self.stake != stake {
-            self.stake = Arc::new(stake);
-        }
-    }
-}
-
 impl Policy for GraphClaim {
     const NAME: &'static str = "claim";
     type Options = NoOptions;
@@ -69,9 +54,8 @@ impl Policy for GraphClaim {
     fn new(_: &Start<'_>, _: &NoOptions, _: &mut Stream) -> Self {
         Self {
             guarantee: Guarantee::new(State::ALONE),
-            stake: Arc::default(),
-            demand: None,
-            holding: State::ALONE.into(),
+            standing: None,
+            declared: Declared::new(State::ALONE, Stake::default()),
             planner: Planner::default(),
             motion: Motion::default(),
             trading: 0,
@@ -81,11 +65,11 @@ impl Policy for GraphClaim {
     }
 
     fn holding(&self) -> &Holding {
-        &self.holding
+        &self.declared.holding
     }
 
     fn beacon_note(&self) -> Note {
-        Note::Stake(self.stake.clone()).with_demand(self.demand.as_ref())
+        Note::Stake(self.declared.note.clone()).with_demand(self.declared.demand.as_ref())
     }
 
     fn digest_note(&self, view: &View<'_>) -> Note {
@@ -99,15 +83,16 @@ impl Policy for GraphClaim {
     fn decide(&mut self, view: &View<'_>, chance: &mut Stream) {
         self.planner.follow(view);
         self.motion.follow(view);
+        self.standing.take_if(|_| view.rivals_moved);
         if self.content && !view.changed && self.planner.is_idle() {
             return;
         }
         let (bound, moving, mut view) = (view.bounds.upper, self.motion.moving, *view);
         view.bounds.upper = self.motion.refine(bound).max(self.planner.coarsest());
-        let (view, before, mut stake) = (&view, self.guarantee.state, Stake::clone(&self.stake));
-        let mut demand = self.demand.as_deref().cloned().unwrap_or_default();
+        let (view, before) = (&view, self.guarantee.state);
+        let (mut stake, mut demand) = (Stake::clone(&self.declared.note), self.declared.demand());
         self.trading = if view.regrouped { trade::CYCLES } else { self.trading.saturating_sub(1) };
-        let standing = Standing::new(view, before);
+        let standing = *self.standing.get_or_insert_with(|| Standing::new(view, before));
         let outlook = Outlook::new(view, before.channel, &stake, moving);
         let reserved = standing.reserved | self.motion.home_cells();
         let spare = self.settle(&outlook, reserved, &mut stake);
@@ -146,16 +131,16 @@ impl Policy for GraphClaim {
             }
         }
         if self.guarantee.state != before {
-            self.trading = trade::CYCLES;
+            (self.trading, self.standing) = (trade::CYCLES, None);
         }
         self.content = is_free(&self.guarantee, &stake)
             && self.guarantee.is_at_ease()
             && self.trading == 0
             && spare.idle.is_empty()
-            && stake == *self.stake
+            && stake == *self.declared.note
             && self.planner.is_idle()
             && !moving;
-        self.adopt(stake, demand);
+        self.declared.adopt(self.guarantee.state, stake, demand);
     }
 
     fn is_content(&self) -> bool {
@@ -163,9 +148,9 @@ impl Policy for GraphClaim {
     }
 
     fn place(&mut self, state: State) {
-        self.content = false;
-        self.guarantee = Guarantee::new(state);
-        self.adopt(Stake { round: self.stake.round, ..Stake::default() }, Demand::default());
+        (self.guarantee, self.standing, self.content) = (Guarantee::new(state), None, false);
+        let stake = Stake { round: self.declared.note.round, ..Stake::default() };
+        self.declared.adopt(state, stake, Demand::default());
     }
 
     fn scramble(&mut self, _settings: &Settings, chance: &mut Stream) {
@@ -177,6 +162,6 @@ impl Policy for GraphClaim {
         self.guarantee.troubled = chance.word() as u32;
         self.trading = chance.below(trade::CYCLES.into()) as u8;
         let demand = self.planner.scramble(stake.held, wishes, shunned);
-        self.adopt(stake, demand);
+        self.declared.adopt(self.guarantee.state, stake, demand);
     }
 }

@@ -23,12 +23,11 @@ impl Outlook {
         let mut outlook = Self { won: stake.bids.cells(), ..Self::default() };
         outlook.obey(view, view.digest.note.ruling(), stake);
         for peer in view.peers.iter().filter(|peer| !(moving && peer.is_gone())) {
-            let digest = peer.digest.as_deref();
-            if digest.is_some_and(|digest| !digest.names(view.id)) {
+            if peer.deaf {
                 // It does not hear this station, which can therefore spoil nothing there.
                 continue;
             }
-            let ruling = digest.and_then(|digest| digest.note.ruling());
+            let ruling = peer.digest.as_deref().and_then(|digest| digest.note.ruling());
             outlook.obey(view, ruling, stake);
 
             let lane = ruling.map(|ruling| ruling.lane(channel)).unwrap_or_default();
@@ -49,14 +48,16 @@ impl Outlook {
         outlook
     }
 
+    #[inline(always)]
     fn obey(&mut self, view: &View<'_>, ruling: Option<&Ruling>, stake: &Stake) {
+        self.revoked |= ruling.map_or(Cells::NONE, |ruling| ruling.revoked(view.id));
+        if stake.bids.is_empty() {
+            return;
+        }
         let granted = ruling.and_then(|ruling| ruling.granted(view.id, stake.round));
         self.won = self.won & granted.unwrap_or_default();
-        if let Some(ruling) = ruling {
-            self.revoked |= ruling.revoked(view.id);
-            if let Some(granted) = granted {
-                self.refused |= stake.bids.cells() - granted - ruling.deferred(view.id);
-            }
+        if let Some((ruling, granted)) = ruling.zip(granted) {
+            self.refused |= stake.bids.cells() - granted - ruling.deferred(view.id);
         }
     }
 }

@@ -30,6 +30,8 @@ pub(super) struct Party<'a> {
     pub demand: Option<&'a Demand>,
     /// The cells in which it is unwanted whatever its role, since they are for other next hops.
     pub aside: Cells,
+    /// The cells that it must give up, as far as the arbiter has ruled.
+    pub lost: Cells,
     digest: Option<&'a Digest>,
 }
 
@@ -63,6 +65,12 @@ pub(super) struct Occupancy {
 }
 
 impl Occupancy {
+    /// One with the same lanes, and nothing in them.
+    pub fn emptied(&self) -> Self {
+        let lanes = self.lanes.iter().map(|lane| Lane { channel: lane.channel, ..Lane::default() });
+        Self { sending: Cells::NONE, receiving: Cells::NONE, lanes: lanes.collect(), ..*self }
+    }
+
     pub fn add(&mut self, party: &Party<'_>, cells: Cells) {
         let lane = &mut self.lanes[party.lane];
         match party.role {
@@ -105,19 +113,21 @@ pub(super) fn parties<'a>(view: &View<'a>) -> (Vec<Party<'a>>, Occupancy) {
             Some(_) => Cells::ALL - beacon.cells_for(view.id),
             None => Cells::NONE,
         };
-        Some(Party { id, role, guaranteed, lane, stake, demand, aside, digest })
+        Some(Party { id, role, guaranteed, lane, stake, demand, aside, lost: Cells::NONE, digest })
     };
     let mut parties = Vec::with_capacity(view.peers.len() + 1);
-    parties.extend(view.peers.iter().filter_map(|peer| {
+    for peer in view.peers {
         let role = match peer.digest.as_deref() {
             // One that hears nobody has no receiver, and so sends nothing.
-            Some(digest) if digest.heard() == 0 => return None,
-            Some(digest) if !digest.names(view.id) => Role::Deaf,
+            Some(digest) if peer.deaf && digest.heard() == 0 => continue,
+            _ if peer.deaf => Role::Deaf,
             _ if peer.beacon.receivers.contains(view.id) => Role::Wanted,
             _ => Role::Unwanted,
         };
-        party(peer.id, role, &peer.beacon, peer.digest.as_deref())
-    }));
+        if let Some(party) = party(peer.id, role, &peer.beacon, peer.digest.as_deref()) {
+            parties.push(party);
+        }
+    }
     if let Some(own) = party(view.id, Role::Itself, view.beacon, None) {
         parties.insert(parties.partition_point(|party| party.id < own.id), own);
     }

@@ -1,5 +1,6 @@
-use crate::cells::{Cells, Marks};
+use crate::cells::Cells;
 use crate::chance::{Purpose, Stream};
+use crate::marks::Marks;
 use crate::note::auction::{Answer, Lane, Ruling, Stake};
 use crate::{Beacon, Channel, Cycle, Digest, Entry, Note, Protocol, Receivers};
 use crate::{Resolution, Settings, Slot, State, Station, StationId};

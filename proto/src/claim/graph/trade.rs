@@ -51,8 +51,7 @@ pub(super) fn release(guaranteed: Slot, held: Cells, left: u8, chance: &mut Stre
     let [first, last] = RELEASED;
     let percent = last + (first - last) * u32::from(left) / u32::from(CYCLES);
     let extra = held - Cells::under(guaranteed);
-    let runs = grain(guaranteed).slots().map(Cells::under).filter(|run| run.meets(extra));
-    extra & runs.filter(|_| chance.below(100) < percent).collect()
+    extra & extra.runs(grain(guaranteed)).filter(|_| chance.below(100) < percent).collect()
 }
 
 /// As many of the `idle` cells as a moving station may add to those `held`.

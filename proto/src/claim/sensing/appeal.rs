@@ -1,8 +1,9 @@
 //! What a station that finds no slot asks of others: to vacate one cell, or to go finer. Both spread
 //! one hop in each cycle, for as many as they say.
 
-use crate::cells::{CELLS, Cells, Marks};
+use crate::cells::{CELLS, Cells};
 use crate::ids::Cycle;
+use crate::marks::Marks;
 use crate::note::sensing::Appeal;
 use crate::view::View;
 

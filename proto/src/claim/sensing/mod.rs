@@ -9,12 +9,14 @@ mod prospects;
 mod receiver;
 mod trade;
 
+use super::declared::Declared;
 use super::demand::usage;
 use super::motion::Motion;
-use crate::cells::{CELL, CELLS, Cells, Marks};
+use crate::cells::{CELL, CELLS, Cells};
 use crate::chance::Stream;
 use crate::holding::Holding;
 use crate::ids::Cycle;
+use crate::marks::Marks;
 use crate::note::Note;
 use crate::note::demand::Demand;
 use crate::note::sensing::{Appeal, Feedback, Request};
@@ -59,10 +61,7 @@ impl Phase {
 #[derive(Debug, Clone)]
 pub(crate) struct SensingClaim {
     guarantee: Guarantee,
-    request: Arc<Request>,
-    /// None where there are no packets.
-    demand: Option<Arc<Demand>>,
-    holding: Holding,
+    declared: Declared<Request>,
     packets: Packets,
     motion: Motion,
     /// Rounds left to trade.
@@ -153,18 +152,9 @@ impl SensingClaim {
         }
     }
 
-    /// Keeps the holding and the request that it has where they are still right, so that the
-    /// messages stay the same allocations.
     fn adopt(&mut self, mut request: Request, demand: Demand) {
-        let guaranteed = self.guarantee.state;
-        request.held -= Cells::under(guaranteed.slot);
-        let changed = demand.replace(&mut self.demand) || request.held != self.request.held;
-        if changed || self.holding.guaranteed() != Some(guaranteed) {
-            self.holding = Demand::holding(self.demand.as_deref(), guaranteed, request.held);
-        }
-        if *self.request != request {
-            self.request = Arc::new(request);
-        }
+        request.held -= Cells::under(self.guarantee.state.slot);
+        self.declared.adopt(self.guarantee.state, request, demand);
     }
 }
 
@@ -177,9 +167,7 @@ impl Policy for SensingClaim {
         let held = trade::first_extra(chance) - Cells::under(state.slot);
         Self {
             guarantee: Guarantee::new(state),
-            request: Arc::new(Request { held, ..Request::default() }),
-            demand: None,
-            holding: held.holding_with(state),
+            declared: Declared::new(state, Request { held, ..Request::default() }),
             packets: Packets::default(),
             motion: Motion::default(),
             trading: 0,
@@ -191,11 +179,11 @@ impl Policy for SensingClaim {
     }
 
     fn holding(&self) -> &Holding {
-        &self.holding
+        &self.declared.holding
     }
 
     fn beacon_note(&self) -> Note {
-        Note::Request(self.request.clone()).with_demand(self.demand.as_ref())
+        Note::Request(self.declared.note.clone()).with_demand(self.declared.demand.as_ref())
     }
 
     fn digest_note(&self, view: &View<'_>) -> Note {
@@ -225,9 +213,9 @@ impl Policy for SensingClaim {
         let feedback = digests.filter_map(|digest| digest.note.feedback());
         let refused: Cells = feedback.map(|it| it.refused(view.id)).collect();
         let (vacated, vacate) = appeal::to_vacate(view);
-        let held = (self.request.held | self.request.bids.cells()) - refused - vacated;
+        let held = (self.declared.note.held | self.declared.note.bids.cells()) - refused - vacated;
         let mut held = held - trade::surplus(held);
-        let mut demand = self.demand.as_deref().cloned().unwrap_or_default();
+        let mut demand = self.declared.demand();
         if self.packets.give_way(view, &mut held, &mut demand) || view.regrouped {
             self.trading = TRADING_ROUNDS;
         }
@@ -258,7 +246,7 @@ impl Policy for SensingClaim {
             && request.vacate.is_empty()
             && self.packets.is_idle()
             && !self.motion.moving
-            && request == *self.request;
+            && request == *self.declared.note;
         self.adopt(request, demand);
     }
 

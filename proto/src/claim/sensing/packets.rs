@@ -3,11 +3,12 @@
 //! for some hops around, and bids for each once its receivers find it open.
 
 use super::appeal;
-use super::prospects::Prospects;
+use super::prospects::{self, Prospects};
 use super::trade;
-use crate::cells::{CELL, Cells, Marks};
+use crate::cells::Cells;
 use crate::chance::Stream;
 use crate::claim::demand::{Bid, Planner, Position};
+use crate::marks::Marks;
 use crate::note::demand::Demand;
 use crate::note::sensing::Request;
 use crate::state::State;
@@ -70,7 +71,7 @@ impl Packets {
                 .filter(|_| !bid.cells.is_empty() && demand.short > 0)
         });
         if self.bid.is_none() && demand.short > 0 {
-            let taken = Prospects::new(view, guaranteed, CELL).guaranteed_cells();
+            let taken = prospects::guaranteed_cells(view, guaranteed);
             let position =
                 Position { guaranteed, held, closed: self.failed | taken | trade::reserved() };
             // A bid stands for some rounds, and must not evict from cells that were free when it was made.

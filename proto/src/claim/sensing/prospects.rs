@@ -33,6 +33,18 @@ impl Spoilt {
     }
 }
 
+/// Those of the rivals that are in the way of a station on the channel of `state`.
+fn guaranteed_slots(view: &View<'_>, state: State) -> impl Iterator<Item = Slot> {
+    let rivals =
+        view.rivals().filter(move |it| it.half_duplex || it.state.channel == state.channel);
+    rivals.map(|rival| rival.state.slot)
+}
+
+/// The cells that those overlap.
+pub(super) fn guaranteed_cells(view: &View<'_>, state: State) -> Cells {
+    guaranteed_slots(view, state).map(Cells::under).collect()
+}
+
 /// How a station would fare in each slot of one resolution, on its channel.
 #[derive(Debug)]
 pub(super) struct Prospects {
@@ -87,12 +99,10 @@ impl Prospects {
             }
         }
         let mut guaranteed = vec![false; count];
-        view.rivals().filter(|it| it.half_duplex || it.state.channel == state.channel).for_each(
-            |rival| {
-                let indices = rival.state.slot.indices_at(resolution);
-                guaranteed[indices.start as usize..indices.end as usize].fill(true);
-            },
-        );
+        guaranteed_slots(view, state).for_each(|slot| {
+            let indices = slot.indices_at(resolution);
+            guaranteed[indices.start as usize..indices.end as usize].fill(true);
+        });
         Self { resolution, headroom, guaranteed, extra }
     }
 
@@ -115,10 +125,6 @@ impl Prospects {
     /// Whether it is vacant, and all receivers would receive the station there.
     pub fn is_open(&self, slot: Slot) -> bool {
         self.is_vacant(slot) && self.headroom(slot) >= 0.0
-    }
-
-    pub fn guaranteed_cells(&self) -> Cells {
-        CELL.slots().filter(|&cell| self.is_guaranteed(cell)).map(Slot::index).collect()
     }
 
     pub fn open_cells(&self) -> Cells {

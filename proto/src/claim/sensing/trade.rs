@@ -4,8 +4,9 @@
 //! given geometric mean share.
 
 use super::prospects::Prospects;
-use crate::cells::{CELL, CELLS, Cells, Marks};
+use crate::cells::{CELL, CELLS, Cells};
 use crate::chance::Stream;
+use crate::marks::Marks;
 use crate::radio::{Sensed, decibels};
 use crate::slot::Slot;
 use crate::state::State;
