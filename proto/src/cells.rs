@@ -37,6 +37,11 @@ impl Cells {
         Self(u128::from(high) << 64 | u128::from(low))
     }
 
+    /// A bit for each cell, from the lowest of the first byte on.
+    pub fn bitmap(self) -> [u8; BITMAP_BYTES] {
+        self.0.to_le_bytes()
+    }
+
     fn words(self) -> [u64; 2] {
         [self.0 as u64, (self.0 >> 64) as u64]
     }
@@ -182,7 +187,7 @@ impl Serialize for Cells {
         if self.is_empty() {
             return serializer.serialize_bytes(&[]);
         }
-        let (mut bytes, count) = (self.0.to_le_bytes(), self.count() as usize);
+        let (mut bytes, count) = (self.bitmap(), self.count() as usize);
         if count < BITMAP_BYTES {
             bytes.iter_mut().zip(self.iter()).for_each(|(byte, index)| *byte = index as u8);
         }

@@ -17,16 +17,20 @@ pub struct Overlap(Slot, Slot);
 ///
 /// The last ones may be [*unicast*](Self::with_unicast): they are for some of the station's
 /// receivers alone. Text formats have only the states, and not whom they are for.
-#[derive(Debug, Clone, Default, Eq)]
-pub struct Holding {
-    states: Arc<[State]>,
-    unicast: Option<Arc<Unicast>>,
+#[derive(Debug, Clone, Eq)]
+pub struct Holding(States);
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+enum States {
+    Common(Arc<[State]>),
+    WithUnicast(Arc<WithUnicast>),
 }
 
 #[derive(Debug, PartialEq, Eq)]
-struct Unicast {
-    /// The place of the first such state.
-    first: usize,
+struct WithUnicast {
+    states: Box<[State]>,
+    /// How many come before the first unicast one.
+    common: usize,
     next_hops: Box<[StationId]>,
 }
 
@@ -50,13 +54,14 @@ impl Holding {
     /// Of `states` that are known not to overlap. Those after the `common` ones are unicast.
     pub(crate) fn disjoint(states: &[State], common: usize, next_hops: &[StationId]) -> Self {
         debug_assert_eq!(overlap(states), None);
-        let unicast = (common < states.len()).then(|| {
-            let mut next_hops = next_hops.to_vec();
-            next_hops.sort_unstable();
-            next_hops.dedup();
-            Arc::new(Unicast { first: common, next_hops: next_hops.into() })
-        });
-        Self { states: states.into(), unicast }
+        if common == states.len() {
+            return Self(States::Common(states.into()));
+        }
+        let mut next_hops = next_hops.to_vec();
+        next_hops.sort_unstable();
+        next_hops.dedup();
+        let all = WithUnicast { states: states.into(), common, next_hops: next_hops.into() };
+        Self(States::WithUnicast(Arc::new(all)))
     }
 
     /// That of a station that sends nothing.
@@ -68,24 +73,27 @@ impl Holding {
     /// The first state, which beacons carry.
     #[inline]
     pub fn guaranteed(&self) -> Option<State> {
-        self.states.first().copied()
+        self.first().copied()
     }
 
     /// The part of the cycle spent sending.
     pub fn share(&self) -> f64 {
-        self.states.iter().fold(0.0, |sum, state| sum + state.slot.share())
+        self.iter().fold(0.0, |sum, state| sum + state.slot.share())
     }
 
     /// The states that are for all receivers, and those that are for the next hops alone.
     #[inline]
     pub fn split(&self) -> (&[State], &[State]) {
-        self.states.split_at(self.unicast.as_ref().map_or(self.len(), |unicast| unicast.first))
+        match &self.0 {
+            States::Common(states) => (states, &[]),
+            States::WithUnicast(all) => all.states.split_at(all.common),
+        }
     }
 
     /// Those that its unicast states are for, in order.
     #[inline]
     pub fn next_hops(&self) -> &[StationId] {
-        self.unicast.as_ref().map_or(&[], |unicast| &unicast.next_hops)
+        if let States::WithUnicast(all) = &self.0 { &all.next_hops } else { &[] }
     }
 
     /// The states that are for `receiver`, which is one of the station's. They come first.
@@ -108,44 +116,53 @@ fn overlap(states: &[State]) -> Option<Overlap> {
     slots.windows(2).find(|pair| pair[0].overlaps(pair[1])).map(|pair| Overlap(pair[0], pair[1]))
 }
 
+impl Default for Holding {
+    fn default() -> Self {
+        Self(States::Common(Arc::default()))
+    }
+}
+
 impl From<State> for Holding {
     fn from(state: State) -> Self {
-        Self { states: Arc::new([state]), unicast: None }
+        Self(States::Common(Arc::new([state])))
     }
 }
 
 impl PartialEq for Holding {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.states, &other.states)
-            || (self.states == other.states && self.unicast == other.unicast)
+        std::ptr::eq::<[State]>(&**self, &**other) || self.0 == other.0
     }
 }
 
 impl Deref for Holding {
     type Target = [State];
 
+    #[inline]
     fn deref(&self) -> &[State] {
-        &self.states
+        match &self.0 {
+            States::Common(states) => states,
+            States::WithUnicast(all) => &all.states,
+        }
     }
 }
 
 impl Serialize for Holding {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if serializer.is_human_readable() {
-            return self.states.serialize(serializer);
+            return self[..].serialize(serializer);
         }
         let (common, unicast) = self.split();
-        (common, self.unicast.as_ref().map(|it| (unicast, &it.next_hops))).serialize(serializer)
+        (common, (!unicast.is_empty()).then(|| (unicast, self.next_hops()))).serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Holding {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        type States = Vec<State>;
+        type List = Vec<State>;
         let (common, unicast) = match deserializer.is_human_readable() {
-            true => (States::deserialize(deserializer)?, None),
-            false => <(States, Option<(States, Vec<StationId>)>)>::deserialize(deserializer)?,
+            true => (List::deserialize(deserializer)?, None),
+            false => <(List, Option<(List, Vec<StationId>)>)>::deserialize(deserializer)?,
         };
         let (unicast, next_hops) = unicast.unwrap_or_default();
         Self::with_unicast(&common, &unicast, &next_hops).map_err(de::Error::custom)

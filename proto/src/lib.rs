@@ -44,6 +44,7 @@ mod cells;
 pub mod chance;
 mod claim;
 mod codec;
+mod counts;
 pub mod data;
 mod emulated;
 mod fixed;

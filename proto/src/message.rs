@@ -19,6 +19,7 @@ pub enum Receivers {
 
 impl Receivers {
     /// Whether `station` is one, if it hears the sender.
+    #[inline]
     pub fn contains(&self, station: StationId) -> bool {
         match self {
             Self::All => true,
@@ -117,14 +118,16 @@ impl Beacon {
         }
     }
 
-    pub(crate) fn change_from(&self, old: &Self) -> Change {
+    /// Notes are slow to compare, and pass for different unless it is to be `exact`.
+    #[inline]
+    pub(crate) fn change_from(&self, old: &Self, exact: bool) -> Change {
         let same_shape = self.state.is_some() == old.state.is_some()
             && self.crowd == old.crowd
             && self.receivers == old.receivers;
         match () {
             () if !same_shape => Change::Shape,
             () if self.state != old.state => Change::State,
-            () if self.note != old.note => Change::Note,
+            () if !exact || self.note != old.note => Change::Note,
             () => Change::None,
         }
     }
@@ -142,19 +145,26 @@ impl Digest {
         among(&self.common) || among(&self.specific) || self.silent.contains(&station)
     }
 
-    pub(crate) fn change_from(&self, old: &Self) -> Change {
+    /// As for a [beacon](Beacon::change_from).
+    #[inline]
+    pub(crate) fn change_from(&self, old: &Self, exact: bool) -> Change {
         let same_states = (self.common_crowd, self.specific_crowd)
             == (old.common_crowd, old.specific_crowd)
             && self.common == old.common
-            && self.specific == old.specific
-            && self.silent == old.silent
-            && self.notices == old.notices;
+            && (self.is_plain() && old.is_plain()
+                || (&self.specific, &self.silent, &self.notices)
+                    == (&old.specific, &old.silent, &old.notices));
         match same_states {
-            true if self.own == old.own && self.note == old.note => Change::None,
+            true if exact && self.own == old.own && self.note == old.note => Change::None,
             true => Change::Note,
             false if self.same_shape(old) => Change::State,
             false => Change::Shape,
         }
+    }
+
+    /// Whether it has only common entries, as under broadcast.
+    fn is_plain(&self) -> bool {
+        self.specific.len() + self.silent.len() + self.notices.len() == 0
     }
 
     fn same_shape(&self, other: &Self) -> bool {

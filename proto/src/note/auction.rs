@@ -3,6 +3,7 @@
 
 use super::Note;
 use crate::cells::Cells;
+use crate::counts::Counts;
 use crate::ids::StationId;
 use crate::marks::Marks;
 use crate::state::Channel;
@@ -29,7 +30,7 @@ pub struct Ruling {
     /// The channels that two or more of its peers use, or with one tuner all that are used.
     pub(crate) lanes: Box<[Lane]>,
     /// For each cell, how many in earshot wish for it.
-    pub(crate) demand: Marks,
+    pub(crate) demand: Counts,
     /// One for each bidder. A bid that is neither granted nor deferred is refused.
     pub(crate) answers: Box<[Answer]>,
     /// Bids that come first, but must wait until another station has let go.
@@ -50,7 +51,9 @@ pub(crate) struct Lane {
     pub noise: Cells,
 }
 
+/// It is packed because answers are a large part of a simulation's memory.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[repr(Rust, packed)]
 pub(crate) struct Answer {
     pub to: StationId,
     pub round: u8,

@@ -6,6 +6,9 @@ use crate::note::Note;
 use crate::view::Peer;
 use std::sync::Arc;
 
+/// The silence at which a peer is forgotten.
+const GONE: u32 = 1 << 30;
+
 /// What has changed since each field was last taken. A settled station thereby does next to nothing.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct News {
@@ -26,6 +29,10 @@ impl News {
 pub(super) struct Memory {
     /// Sorted by id, so that nothing depends on the order of arrival.
     peers: Vec<Peer>,
+    /// Of those that were not heard in the last cycle, by id. Each silent cycle adds one part in that
+    /// cycle's memory, so that losses under a bad link do not count against a peer when the link gets
+    /// better.
+    silences: Box<[(StationId, u32)]>,
     /// Where the next sender is likely to be found.
     cursor: u32,
     pub news: News,
@@ -34,7 +41,7 @@ pub(super) struct Memory {
 impl Memory {
     pub fn new() -> Self {
         let news = News { change: Change::Shape, beacons: true };
-        Self { peers: Vec::new(), cursor: 0, news }
+        Self { peers: Vec::new(), silences: Box::default(), cursor: 0, news }
     }
 
     pub fn peers(&self) -> &[Peer] {
@@ -54,17 +61,22 @@ impl Memory {
     /// Counts this cycle against the `memory` of each peer from which nothing has arrived in it.
     /// Gives whether that of any has run out.
     pub fn age(&mut self, memory: impl Fn(StationId) -> Option<u32>) -> bool {
-        self.peers.iter_mut().fold(false, |any_gone, peer| {
-            let part = || memory(peer.id).map_or(0, |cycles| Peer::GONE.div_ceil(cycles.max(1)));
+        let mut silences = Vec::new();
+        for peer in &mut self.peers {
             if !std::mem::take(&mut peer.heard) {
-                peer.silence += part();
+                let found = self.silences.binary_search_by_key(&peer.id, |&(id, _)| id);
+                let part = memory(peer.id).map_or(0, |cycles| GONE.div_ceil(cycles.max(1)));
+                let silence = found.map_or(0, |at| self.silences[at].1) + part;
+                peer.gone = silence >= GONE;
+                silences.push((peer.id, silence));
             }
-            any_gone || peer.is_gone()
-        })
+        }
+        self.silences = silences.into();
+        self.silences.iter().any(|&(_, silence)| silence >= GONE)
     }
 
     pub fn drop_gone(&mut self) {
-        self.retain(|peer| !peer.is_gone());
+        self.retain(|peer| !peer.gone);
     }
 
     fn retain(&mut self, keep: impl FnMut(&Peer) -> bool) {
@@ -84,12 +96,11 @@ impl Memory {
         };
         self.cursor = if at + 1 < self.peers.len() { at as u32 + 1 } else { 0 };
         let peer = &mut self.peers[at];
-        (peer.heard, peer.silence) = (true, 0);
+        peer.heard = true;
         if sent > peer.beacon_sent {
             peer.beacon_sent = sent;
             if !Arc::ptr_eq(&peer.beacon, beacon) {
-                self.news.beacon(beacon.change_from(&peer.beacon));
-                peer.beacon = beacon.clone();
+                replace_beacon(peer, beacon, &mut self.news);
             }
         }
         at
@@ -126,6 +137,14 @@ impl Memory {
 }
 
 #[inline(never)]
+fn replace_beacon(peer: &mut Peer, beacon: &Arc<Beacon>, news: &mut News) {
+    // After the first new note, another adds nothing.
+    let exact = !news.beacons || news.change == Change::None;
+    news.beacon(beacon.change_from(&peer.beacon, exact));
+    peer.beacon = beacon.clone();
+}
+
+#[inline(never)]
 fn replace_digest(
     own: StationId,
     peer: &mut Peer,
@@ -134,16 +153,15 @@ fn replace_digest(
     depends_on: impl Fn(&Note) -> bool,
 ) {
     let old = peer.digest.replace(digest.clone());
-    let change = old.as_ref().map_or(Change::Shape, |old| digest.change_from(old));
-    if change == Change::None {
-        return;
-    }
+    let was_depended_on = std::mem::replace(&mut peer.depended_on, depends_on(&digest.note));
+    let has_notices = old.iter().chain([digest]).any(|it| !it.notices.is_empty());
+    // The station's own digest depends on whom the peers hear, and on what they pass on.
+    let is_read = was_depended_on || peer.depended_on || has_notices;
+    let exact = is_read || news.change == Change::None;
+    let change = old.map_or(Change::Shape, |old| digest.change_from(&old, exact));
     if change == Change::Shape {
         peer.deaf = !digest.names(own);
     }
-    let was_depended_on = std::mem::replace(&mut peer.depended_on, depends_on(&digest.note));
-    let has_notices = !digest.notices.is_empty() || old.is_some_and(|old| !old.notices.is_empty());
-    // The station's own digest depends on whom the peers hear, and on what they pass on.
-    news.beacons |= change == Change::Shape || was_depended_on || peer.depended_on || has_notices;
+    news.beacons |= change == Change::Shape || (is_read && change > Change::None);
     news.change = news.change.max(change);
 }

@@ -158,7 +158,7 @@ impl Station {
             crowd: self.neighbourhood.crowd,
             note: self.policy.beacon_note(),
         };
-        let change = beacon.change_from(&self.beacon);
+        let change = beacon.change_from(&self.beacon, true);
         if change > Change::None {
             self.memory.news.beacon(change);
             self.beacon = Arc::new(beacon);
@@ -167,7 +167,7 @@ impl Station {
     }
 
     /// `sent` is the cycle in which the beacon was sent. It never replaces a later one.
-    #[inline]
+    #[inline(always)]
     pub fn hear_beacon(&mut self, from: StationId, sent: Cycle, beacon: &Arc<Beacon>) {
         if from != self.id {
             self.memory.hear_beacon(from, sent, beacon);
@@ -187,7 +187,7 @@ impl Station {
     }
 
     /// `sent` is the cycle in which the digest was sent. It never replaces a later one.
-    #[inline]
+    #[inline(always)]
     pub fn hear_digest(&mut self, from: StationId, sent: Cycle, digest: &Arc<Digest>) {
         if from != self.id {
             let depends_on = |note: &_| self.policy.digest_depends_on(note);

@@ -15,11 +15,10 @@ pub struct Peer {
     pub digest: Option<Arc<Digest>>,
     pub(crate) beacon_sent: Cycle,
     pub(crate) digest_sent: Cycle,
-    /// Each silent cycle adds one part in that cycle's memory, so that losses under a bad link do
-    /// not count against a peer when the link gets better.
-    pub(crate) silence: u32,
     /// Whether anything has come from it in this cycle.
     pub(crate) heard: bool,
+    /// Whether it is forgotten as this cycle ends.
+    pub(crate) gone: bool,
     /// Whether it has sent a digest, and that does not name this station.
     pub(crate) deaf: bool,
     /// Whether this station's digest [depends on](crate::policy::Policy::digest_depends_on) the
@@ -28,9 +27,6 @@ pub struct Peer {
 }
 
 impl Peer {
-    /// The silence at which one is forgotten.
-    pub(crate) const GONE: u32 = 1 << 30;
-
     /// One that is heard for the first time.
     pub(crate) fn new(id: StationId, beacon_sent: Cycle, beacon: Arc<Beacon>) -> Self {
         Self {
@@ -39,16 +35,11 @@ impl Peer {
             digest: None,
             beacon_sent,
             digest_sent: Cycle(0),
-            silence: 0,
             heard: true,
+            gone: false,
             deaf: false,
             depended_on: false,
         }
-    }
-
-    /// Whether it is forgotten as this cycle ends.
-    pub(crate) fn is_gone(&self) -> bool {
-        self.silence >= Self::GONE
     }
 
     /// How old its last digest is. Without one, as old as the run.

@@ -34,3 +34,23 @@ pub(super) fn order(graph: &Graph) -> Vec<u32> {
     }
     order
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_station_comes_once_and_most_beside_a_peer() {
+        // A line whose numbers jump about, and ten stations without links.
+        let number = |at: u32| at * 389 % 1_000;
+        let link = |at| (number(at).min(number(at + 1)), number(at).max(number(at + 1)));
+        let mut pairs: Vec<_> = (0..989).map(link).collect();
+        pairs.sort_unstable();
+        let graph = Graph::new((0..1_000).map(|at: u32| at.to_string().into()).collect(), &pairs);
+        let mut order = order(&graph);
+        let linked = order.windows(2).filter(|pair| graph.sends_to(pair[0], pair[1]));
+        assert_eq!(linked.count(), 989);
+        order.sort_unstable();
+        assert!(order.into_iter().eq(0..1_000));
+    }
+}

@@ -135,7 +135,7 @@ fn begin<'a>(
     members: &'a mut [Option<Member>],
 ) -> Option<&'a mut Member> {
     let (station, config) = stations.get(at).zip(request.configs[at].as_ref())?;
-    let (place, joined) = (&mut members[at], station.assignment().joined);
+    let (place, joined) = (&mut members[at], station.joined());
     place.take_if(|member| member.joined != joined);
     let new = || Member { joined, plane: DataPlane::new(StationId(at as u32), joined), open: true };
     let member = place.get_or_insert_with(new);

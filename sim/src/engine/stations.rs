@@ -15,40 +15,37 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 /// With so many peers, a station is likely to share some with one that another thread has.
 const DENSE: usize = 32;
 
-#[derive(Debug, Default)]
-struct Member {
-    /// None while it is absent.
-    station: Mutex<Option<EmulatedStation>>,
-    /// For each step that it has taken in the cycle under way: its message, if it sent one.
-    sent: [OnceLock<Option<Message>>; 2],
+/// None while the station is absent.
+type Member = Mutex<Option<EmulatedStation>>;
+
+/// For each step that a station has taken in the cycle under way: its message, if it sent one.
+type Sent = [OnceLock<Option<Message>>; 2];
+
+fn lock(member: &Member) -> MutexGuard<'_, Option<EmulatedStation>> {
+    member.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Member {
-    fn lock(&self) -> MutexGuard<'_, Option<EmulatedStation>> {
-        self.station.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn station_mut(&mut self) -> &mut Option<EmulatedStation> {
-        self.station.get_mut().unwrap_or_else(PoisonError::into_inner)
-    }
+fn unlocked(member: &mut Member) -> &mut Option<EmulatedStation> {
+    member.get_mut().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Stations {
     members: Vec<Member>,
+    sent: Vec<Sent>,
     /// The number of each member, and the place of each number.
     numbers: Vec<u32>,
     places: Vec<u32>,
 }
 
 impl Stations {
-    /// None within it if the station is absent.
+    /// It holds None if the station is absent.
     pub fn lock(&self, station: usize) -> MutexGuard<'_, Option<EmulatedStation>> {
-        self.members[self.places[station] as usize].lock()
+        lock(&self.members[self.places[station] as usize])
     }
 
     pub fn get(&mut self, station: usize) -> Option<&EmulatedStation> {
-        self.members[self.places[station] as usize].station_mut().as_ref()
+        unlocked(&mut self.members[self.places[station] as usize]).as_ref()
     }
 
     /// Lets the touched stations join, leave or take their new assignment.
@@ -62,7 +59,7 @@ impl Stations {
             for ((member, &mut number), &due) in members.iter_mut().zip(numbers).zip(&due[first..])
             {
                 if due {
-                    assign(member.station_mut(), number, world, &settings);
+                    assign(unlocked(member), number, world, &settings);
                 }
             }
         });
@@ -76,6 +73,7 @@ impl Stations {
             _ => self.numbers.extend(known as u32..count as u32),
         }
         self.places.resize(count, 0);
+        self.sent.resize_with(count, Sent::default);
         (known..count).for_each(|place| self.places[self.numbers[place] as usize] = place as u32);
         let new = parallel::map(count - known, |_| Member::default());
         if known == 0 { self.members = new } else { self.members.extend(new) }
@@ -88,14 +86,15 @@ impl Stations {
         reports: &mut [Option<Report>],
         decided: impl Fn() + Sync,
     ) -> Counters {
-        let exchange = Exchange { cycle, members: &self.members, places: &self.places };
+        let exchange =
+            Exchange { cycle, members: &self.members, sent: &self.sent, places: &self.places };
         let mut placed: Vec<_> = self.members.iter().map(|_| None).collect();
         reports.iter_mut().zip(&self.places).for_each(|(it, &at)| placed[at as usize] = Some(it));
         let tallies = parallel::stretches(&mut placed, &mut self.numbers, |first, reports, _| {
             let mut tally = Counters::default();
-            for (member, report) in self.members[first..].iter().zip(reports.iter_mut().flatten()) {
-                exchange.digest(member);
-                let mut station = member.lock();
+            for (place, report) in (first..).zip(reports.iter_mut().flatten()) {
+                exchange.digest(place);
+                let mut station = lock(&self.members[place]);
                 if let Some(station) = &mut *station {
                     exchange.hear_digests(station);
                     tally.carry(station.finish());
@@ -108,8 +107,8 @@ impl Stations {
             }
             tally
         });
-        parallel::stretches(&mut self.members, &mut self.numbers, |_, members, _| {
-            members.iter_mut().for_each(|member| member.sent = Default::default());
+        parallel::stretches(&mut self.sent, &mut self.numbers, |_, sent, _| {
+            sent.fill_with(Sent::default)
         });
         tallies.into_iter().fold(Counters::default(), Counters::plus)
     }
@@ -127,7 +126,7 @@ fn assign(
 ) {
     match (world.assignment(number), &mut *place) {
         (None, _) => *place = None,
-        (Some(new), Some(station)) if station.assignment().joined == new.joined => {
+        (Some(new), Some(station)) if station.joined() == new.joined => {
             station.assign(new);
         }
         (Some(new), _) => {
@@ -141,28 +140,35 @@ fn assign(
 struct Exchange<'a> {
     cycle: Cycle,
     members: &'a [Member],
+    sent: &'a [Sent],
     places: &'a [u32],
 }
 
 impl<'a> Exchange<'a> {
-    fn member(&self, station: StationId) -> &'a Member {
-        &self.members[self.places[station.index()] as usize]
+    fn place(&self, station: StationId) -> usize {
+        self.places[station.index()] as usize
     }
 
-    fn beacon(&self, member: &'a Member) -> Option<&'a Message> {
-        let begin = || member.lock().as_mut()?.begin(self.cycle).cloned();
-        member.sent[Step::Beacon as usize].get_or_init(begin).as_ref()
+    #[inline(always)]
+    fn beacon(&self, place: usize) -> Option<&'a Message> {
+        let begin = move || lock(&self.members[place]).as_mut()?.begin(self.cycle).cloned();
+        self.sent[place][Step::Beacon as usize].get_or_init(begin).as_ref()
     }
 
-    fn digest(&self, member: &'a Member) -> Option<&'a Message> {
-        let summarise = || {
-            self.beacon(member)?;
-            let mut station = member.lock();
-            let station = station.as_mut()?;
-            station.hear_all(|from| self.beacon(self.member(from)));
-            station.digest().cloned()
-        };
-        member.sent[Step::Digest as usize].get_or_init(summarise).as_ref()
+    #[inline(always)]
+    fn digest(&self, place: usize) -> Option<&'a Message> {
+        self.sent[place][Step::Digest as usize]
+            .get_or_init(move || self.hear_beacons(place))
+            .as_ref()
+    }
+
+    /// Gives the station's digest.
+    fn hear_beacons(&self, place: usize) -> Option<Message> {
+        self.beacon(place)?;
+        let mut station = lock(&self.members[place]);
+        let station = station.as_mut()?;
+        station.hear_all(|from| self.beacon(self.place(from)));
+        station.digest().cloned()
     }
 
     fn hear_digests(&self, station: &mut EmulatedStation) {
@@ -171,15 +177,15 @@ impl<'a> Exchange<'a> {
         }
         // In a dense network all threads need the same digests. Each first makes those that no
         // other is making, or all would wait for one.
-        let mask = &station.assignment().mask;
+        let mask = station.mask();
         if mask.len() >= DENSE {
-            let is_free = |member: &&Member| {
-                member.sent[Step::Digest as usize].get().is_none()
-                    && member.station.try_lock().is_ok()
+            let is_free = |&place: &usize| {
+                self.sent[place][Step::Digest as usize].get().is_none()
+                    && self.members[place].try_lock().is_ok()
             };
-            let members = mask.iter().map(|from| self.member(from.id));
-            members.filter(is_free).for_each(|member| _ = self.digest(member));
+            let places = mask.iter().map(|&from| self.place(from));
+            places.filter(is_free).for_each(|place| _ = self.digest(place));
         }
-        station.hear_all(|from| self.digest(self.member(from)));
+        station.hear_all(|from| self.digest(self.place(from)));
     }
 }

@@ -18,8 +18,8 @@ use slotmesh_proto::{Holding, Slot, State, StationId};
 use slotmesh_topology::parallel;
 use std::sync::Arc;
 
-/// So many receivers are judged at a time.
-const BATCH: usize = 1 << 14;
+/// So many stations are taken at a time, which bounds the memory that lists of them need.
+pub(crate) const BATCH: usize = 1 << 13;
 
 /// Looks again only at the receivers that a change can reach.
 #[derive(Debug, Clone)]
@@ -27,6 +27,8 @@ pub struct Judge {
     graph: Arc<Graph>,
     holdings: Vec<Holding>,
     footprints: Vec<Footprint>,
+    /// The stations whose holdings have changed since they were judged.
+    changed: Vec<u32>,
     /// Under a physical radio.
     activity: Activity,
     verdicts: Vec<Verdict>,
@@ -45,6 +47,7 @@ impl Judge {
             graph: Arc::new(Graph::new(Vec::new(), &[])),
             footprints: holdings.iter().map(Footprint::of).collect(),
             holdings,
+            changed: Vec::new(),
             activity: Activity::default(),
             verdicts: Vec::new(),
             collision_counts: Vec::new(),
@@ -58,26 +61,41 @@ impl Judge {
 
     /// Takes a graph, which may be the same, and the holdings that have changed.
     pub fn update(&mut self, graph: &Arc<Graph>, changed: Vec<(u32, Holding)>) {
-        let rewired = !Arc::ptr_eq(graph, &self.graph);
+        self.hold(graph, changed);
+        self.rejudge(graph);
+    }
+
+    /// Takes holdings that have changed. The findings are stale until it [rejudges](Self::rejudge).
+    pub(crate) fn hold(&mut self, graph: &Graph, mut changed: Vec<(u32, Holding)>) {
+        let count = graph.names().len();
+        self.holdings.resize_with(count, Holding::default);
+        self.footprints.resize(count, Footprint::default());
+        let footprints = parallel::map(changed.len(), |at| Footprint::of(&changed[at].1));
+        for ((station, holding), footprint) in changed.iter_mut().zip(footprints) {
+            std::mem::swap(&mut self.holdings[*station as usize], holding);
+            self.footprints[*station as usize] = footprint;
+            self.changed.push(*station);
+        }
+        parallel::free(changed);
+    }
+
+    pub(crate) fn rejudge(&mut self, graph: &Arc<Graph>) {
+        let (rewired, changed) =
+            (!Arc::ptr_eq(graph, &self.graph), std::mem::take(&mut self.changed));
         if !rewired && changed.is_empty() {
             return;
         }
         let count = graph.names().len();
         self.graph = graph.clone();
-        self.holdings.resize(count, Holding::default());
-        self.footprints.resize(count, Footprint::default());
         self.verdicts.resize_with(count, Verdict::default);
         self.collision_counts.resize(count, [0; 2]);
-
         let due = match rewired || graph.medium().is_some() || changed.len() > count / 8 {
             true => (0..count as u32).collect(),
-            false => self.reached_by(&changed),
+            false => reached_by(graph, changed),
         };
-        self.hold(changed);
         if graph.medium().is_some() {
             self.activity = Activity::new(graph, &self.holdings);
         }
-        // In batches, so that there are never two verdicts on all stations.
         for due in due.chunks(BATCH) {
             let judge = |rule: &mut Receiver, at: usize| match self.listener(due[at]) {
                 Some(mut listener) => listener.verdict(),
@@ -87,26 +105,6 @@ impl Judge {
             let verdicts = parallel::map_with(due.len(), Receiver::default, judge);
             due.iter().zip(verdicts).for_each(|(&receiver, new)| self.replace(receiver, new));
         }
-    }
-
-    /// The stations in `changed` and those that hear them, in order.
-    fn reached_by(&self, changed: &[(u32, Holding)]) -> Vec<u32> {
-        let mut reached = Vec::new();
-        for (station, _) in changed {
-            reached.extend(self.graph.heard_by(*station).iter().chain([station]));
-        }
-        reached.sort_unstable();
-        reached.dedup();
-        reached
-    }
-
-    fn hold(&mut self, mut changed: Vec<(u32, Holding)>) {
-        let footprints = parallel::map(changed.len(), |at| Footprint::of(&changed[at].1));
-        for ((station, holding), footprint) in changed.iter_mut().zip(footprints) {
-            std::mem::swap(&mut self.holdings[*station as usize], holding);
-            self.footprints[*station as usize] = footprint;
-        }
-        parallel::free(changed);
     }
 
     fn replace(&mut self, receiver: u32, verdict: Verdict) {
@@ -240,4 +238,12 @@ impl Judge {
             spoilers.map(move |&(spoiler, _)| Collision { sender, spoiler, receiver, cause })
         })
     }
+}
+
+/// These `stations` and those that hear them, in order.
+fn reached_by(graph: &Graph, mut stations: Vec<u32>) -> Vec<u32> {
+    (0..stations.len()).for_each(|at| stations.extend(graph.heard_by(stations[at])));
+    stations.sort_unstable();
+    stations.dedup();
+    stations
 }

@@ -1,31 +1,16 @@
 //! Turns each cycle's reports into its record, and keeps what must be known of earlier ones.
 
-use super::fingerprint;
+use super::entries::{Entries, StationMetrics};
 use crate::analysis::bounds;
 use crate::graph::Graph;
-use crate::judge::{Cause, Judge};
+use crate::judge::{BATCH, Cause, Judge};
 use crate::packets::Ledger;
 use crate::record::CycleRecord;
 use crate::world::World;
 use slotmesh_proto::wire::Counters;
-use slotmesh_proto::{Bounds, Cycle, Holding, Report};
+use slotmesh_proto::{Bounds, Cycle, Report};
 use slotmesh_topology::parallel;
 use std::sync::Arc;
-
-/// What is known of one station besides its holding.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct StationMetrics {
-    /// The cycle of its latest report.
-    pub reported: Cycle,
-    /// The last cycle in which its guaranteed slot changed.
-    pub moved: Cycle,
-    pub content: bool,
-    /// Its last news, and the cycle in which the oldest of its peers' digests was sent.
-    pub news: Cycle,
-    pub heard: Cycle,
-    pub bits: u32,
-    pub bytes: u32,
-}
 
 #[derive(Debug)]
 pub(super) struct Metrics {
@@ -55,26 +40,6 @@ pub(super) struct Metrics {
     pub bits: u64,
     pub bytes: u64,
     pub station_cycles: u64,
-}
-
-/// What one stretch of stations adds to a cycle.
-#[derive(Default)]
-struct Entries {
-    changed: Vec<(u32, Holding)>,
-    /// `changed`, as the fingerprint takes it.
-    printed: Vec<u8>,
-    moved: usize,
-    unknown: usize,
-    discontent: bool,
-    /// A holding changed while its station's reports were missing.
-    gap: bool,
-    /// The most cycles since a station last reported.
-    silence: u32,
-    news: Cycle,
-    /// The age of the oldest digest.
-    lag: u32,
-    bits: u64,
-    bytes: u64,
 }
 
 impl Metrics {
@@ -110,46 +75,9 @@ impl Metrics {
         reports: &mut [Option<Report>],
     ) {
         let graph = world.graph();
-        self.stations.resize(reports.len(), StationMetrics::default());
-        let held = self.judge.holdings();
-        let stretches =
-            parallel::stretches(&mut self.stations, reports, |start, stations, reports| {
-                let (mut entries, nothing) = (Entries::default(), Holding::default());
-                for ((station, station_metrics), report) in
-                    (start as u32..).zip(stations).zip(reports)
-                {
-                    let before = held.get(station as usize).unwrap_or(&nothing);
-                    let now = match (world.joined(station), report) {
-                        (None, _) => &nothing,
-                        (Some(joined), report) => {
-                            entries.stand(cycle, joined, station_metrics, report.as_ref());
-                            report.as_ref().map_or(before, |report| &report.holding)
-                        }
-                    };
-                    if now != before {
-                        entries.change(station, now);
-                        if now.guaranteed() != before.guaranteed() && graph.is_present(station) {
-                            station_metrics.moved = cycle;
-                            entries.moved += 1;
-                        }
-                    }
-                }
-                entries
-            });
-
-        // Each cycle is hashed as its changes from the last.
-        self.fingerprint.update(&cycle.0.to_le_bytes());
-        let mut all = Entries::default();
-        all.changed.reserve_exact(stretches.iter().map(|entries| entries.changed.len()).sum());
-        for entries in stretches {
-            self.fingerprint.update(&entries.printed);
-            all.add(entries);
-        }
-        self.fingerprint.update(&u32::MAX.to_le_bytes());
-
-        let changed = !all.changed.is_empty();
+        let (all, changed) = self.take_reports(cycle, world, reports);
         self.rejudged = changed || !Arc::ptr_eq(graph, self.judge.graph());
-        self.judge.update(graph, std::mem::take(&mut all.changed));
+        self.judge.rejudge(graph);
         if rewired {
             self.bounds = bounds::resolutions(graph, world.settings().channels.get());
             [self.record.throughput_lower_bound, self.record.throughput_upper_bound] =
@@ -163,6 +91,35 @@ impl Metrics {
             self.still_since = cycle;
         }
         self.sum_up(cycle, &all);
+    }
+
+    /// Passes new holdings to the fingerprint and the judge. Also gives whether there were any.
+    fn take_reports(
+        &mut self,
+        cycle: Cycle,
+        world: &World,
+        reports: &mut [Option<Report>],
+    ) -> (Entries, bool) {
+        self.stations.resize(reports.len(), StationMetrics::default());
+        let (mut all, mut any_changed) = (Entries::default(), false);
+        // Each cycle is hashed as its changes from the last.
+        self.fingerprint.update(&cycle.0.to_le_bytes());
+        let batches = self.stations.chunks_mut(BATCH).zip(reports.chunks_mut(BATCH));
+        for (first, (stations, reports)) in (0..).step_by(BATCH).zip(batches) {
+            let (held, mut changed) = (self.judge.holdings(), Vec::new());
+            let stretches = parallel::stretches(stations, reports, |start, stations, reports| {
+                Entries::new(cycle, world, held, first + start as u32, stations, reports)
+            });
+            for entries in stretches {
+                self.fingerprint.update(&entries.printed);
+                all.add(&entries);
+                changed.extend(entries.changed);
+            }
+            any_changed |= !changed.is_empty();
+            self.judge.hold(world.graph(), changed);
+        }
+        self.fingerprint.update(&u32::MAX.to_le_bytes());
+        (all, any_changed)
     }
 
     fn sum_up(&mut self, cycle: Cycle, all: &Entries) {
@@ -233,58 +190,5 @@ impl Metrics {
         self.record.fairness = if count > 0.0 { sum * sum / (count * squares) } else { 1.0 };
         self.record.mean_resolution = total / f64::max(count, 1.0);
         (self.record.min_resolution, self.record.max_resolution) = (least.min(most), most);
-    }
-}
-
-impl Entries {
-    fn stand(
-        &mut self,
-        cycle: Cycle,
-        joined: Cycle,
-        station_metrics: &mut StationMetrics,
-        report: Option<&Report>,
-    ) {
-        if joined == cycle {
-            *station_metrics =
-                StationMetrics { reported: Cycle(cycle.0 - 1), ..StationMetrics::default() };
-        }
-        if let Some(&Report { held_since, content, bits, bytes, news, lag, .. }) = report {
-            self.gap |=
-                cycle.since(station_metrics.reported) > 1 && held_since > station_metrics.reported;
-            let heard = Cycle(cycle.0.saturating_sub(lag));
-            *station_metrics = StationMetrics {
-                reported: cycle,
-                content,
-                news,
-                heard,
-                bits,
-                bytes,
-                ..*station_metrics
-            };
-        }
-        self.unknown += usize::from(report.is_none());
-        self.silence = self.silence.max(cycle.since(station_metrics.reported));
-        self.discontent |= !station_metrics.content;
-        self.news = self.news.max(station_metrics.news);
-        self.lag = self.lag.max(cycle.since(station_metrics.heard));
-        self.bits += u64::from(station_metrics.bits);
-        self.bytes += u64::from(station_metrics.bytes);
-    }
-
-    fn change(&mut self, station: u32, holding: &Holding) {
-        fingerprint::encode(station, holding, &mut self.printed);
-        self.changed.push((station, holding.clone()));
-    }
-
-    fn add(&mut self, other: Self) {
-        self.changed.extend(other.changed);
-        self.moved += other.moved;
-        self.unknown += other.unknown;
-        self.discontent |= other.discontent;
-        self.gap |= other.gap;
-        (self.news, self.lag) = (self.news.max(other.news), self.lag.max(other.lag));
-        self.silence = self.silence.max(other.silence);
-        self.bits += other.bits;
-        self.bytes += other.bytes;
     }
 }

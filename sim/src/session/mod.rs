@@ -4,6 +4,7 @@ mod bad_links;
 mod boundary;
 mod carrying;
 mod control;
+mod entries;
 mod fingerprint;
 mod metrics;
 mod recovery;

@@ -2,8 +2,8 @@
 
 use super::auction::{Verdict, auction};
 use super::party::{Occupancy, Party, Role, parties};
-use crate::cells::{CELLS, Cells};
-use crate::marks::Marks;
+use crate::cells::Cells;
+use crate::counts::Counts;
 use crate::note::auction::{Answer, Ruling};
 use crate::view::View;
 
@@ -11,7 +11,8 @@ use crate::view::View;
 pub(super) fn rule(view: &View<'_>) -> Ruling {
     let (mut parties, mut held) = parties(view);
     confirm_holders(view, &mut parties, &mut held);
-    let mut ruling = Ruling { demand: demand(&parties), ..Ruling::default() };
+    let demand = Counts::of(parties.iter().map(|party| party.stake.wishes));
+    let mut ruling = Ruling { demand, ..Ruling::default() };
     if parties.iter().any(|party| !party.stake.bids.is_empty()) {
         give_way_to_urgent_bids(&mut parties, &held);
         let verdicts = auction(&parties, &held, view.digest.note.ruling());
@@ -85,16 +86,4 @@ fn answer(parties: &[Party<'_>], verdicts: &[Verdict], ruling: &mut Ruling) {
     ruling.answers = answers.into();
     let waiting = bidders.filter(|(_, verdict)| !verdict.deferred.is_empty());
     ruling.deferred = waiting.map(|(party, verdict)| (party.id, verdict.deferred)).collect();
-}
-
-fn demand(parties: &[Party<'_>]) -> Marks {
-    let wished: Cells = parties.iter().map(|party| party.stake.wishes).collect();
-    if wished.is_empty() {
-        return Marks::default();
-    }
-    let mut counts = [0_u32; CELLS];
-    for party in parties {
-        party.stake.wishes.iter().for_each(|cell| counts[cell as usize] += 1);
-    }
-    Marks::new(wished, |cell| u8::try_from(counts[cell as usize]).unwrap_or(u8::MAX))
 }

@@ -4,6 +4,7 @@ use super::party::{Occupancy, Party, Role};
 use crate::cells::{CELLS, Cells};
 use crate::note::auction::{Ruling, URGENT};
 use crate::note::demand::Wealth;
+use std::borrow::Cow;
 
 /// On one party's bids.
 #[derive(Debug, Clone, Copy)]
@@ -30,10 +31,10 @@ impl Bid {
     /// Without its lot. Urgent bids come first, then those that evict the most, and last those for
     /// spare time. All come before the default.
     fn new(place: usize, evicts: Option<Wealth>, cell: u32, rank: u8) -> Self {
-        let class = evicts.map_or(1, |wealth| 2 + u64::from(!wealth.0));
-        let class = if rank == URGENT { 0x1ff } else { class };
-        let priority = class << Self::CLASS_AT | u64::from(rank) << Self::RANK_AT;
-        Self(priority | (place as u64) << Self::PLACE_AT | u64::from(cell))
+        let party = |class: u64| class << Self::CLASS_AT | (place as u64) << Self::PLACE_AT;
+        let usual = party(evicts.map_or(1, |wealth| 2 + u64::from(!wealth.0)));
+        let party = if rank == URGENT { party(0x1ff) } else { usual };
+        Self(party | u64::from(rank) << Self::RANK_AT | u64::from(cell))
     }
 
     fn place(self) -> usize {
@@ -53,7 +54,7 @@ impl Bid {
 
     /// It draws lots only for a tie.
     fn better(self, other: Self, parties: &[Party<'_>]) -> Self {
-        match self.0 >> Self::RANK_AT == other.0 >> Self::RANK_AT {
+        match (self.0 ^ other.0) >> Self::RANK_AT == 0 {
             true => self.with_lot(parties).max(other.with_lot(parties)),
             false => self.max(other),
         }
@@ -125,13 +126,11 @@ pub(super) fn auction(
 /// Visits those that are for open cells.
 fn for_each_bid(parties: &[Party<'_>], verdicts: &[Verdict], mut visit: impl FnMut(Bid)) {
     for (place, (party, verdict)) in parties.iter().zip(verdicts).enumerate() {
-        let (bids, evicts) = (&party.stake.bids, party.evicts());
-        let all_open = verdict.open == bids.cells();
-        for (cell, rank) in bids.iter() {
-            if all_open || verdict.open.contains(cell) {
-                visit(Bid::new(place, evicts, cell, rank));
-            }
+        let (mut bids, evicts) = (Cow::Borrowed(&party.stake.bids), party.evicts());
+        if verdict.open != bids.cells() {
+            bids.to_mut().remove(Cells::ALL - verdict.open);
         }
+        bids.iter().for_each(|(cell, rank)| visit(Bid::new(place, evicts, cell, rank)));
     }
 }
 

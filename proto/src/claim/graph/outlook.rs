@@ -22,7 +22,7 @@ impl Outlook {
     pub fn new(view: &View<'_>, channel: Channel, stake: &Stake, moving: bool) -> Self {
         let mut outlook = Self { won: stake.bids.cells(), ..Self::default() };
         outlook.obey(view, view.digest.note.ruling(), stake);
-        for peer in view.peers.iter().filter(|peer| !(moving && peer.is_gone())) {
+        for peer in view.peers.iter().filter(|peer| !(moving && peer.gone)) {
             if peer.deaf {
                 // It does not hear this station, which can therefore spoil nothing there.
                 continue;

@@ -162,7 +162,7 @@ impl Forger {
                 unwanted: f.cells(),
                 noise: f.cells(),
             }),
-            demand: marks,
+            demand: marks.into(),
             answers: self.list(|f| Answer { to: f.id(), round: f.byte(), granted: f.cells() }),
             deferred: self.list(|f| (f.id(), f.cells())),
             revoked: self.list(|f| (f.id(), f.cells())),

@@ -64,16 +64,16 @@ pub(super) fn within_limit(idle: Cells, held: Cells, fast: bool) -> Cells {
 
 /// The rank of a bid for each cell: what it gains, over the bidders that it would shut out.
 pub(super) fn ranks(view: &View<'_>, share: f64) -> impl Fn(u32) -> u8 {
-    let (mut demand, mut arbiters) = ([0_u64; CELLS], 0_u32);
+    let (mut demand, mut arbiters) = ([0; CELLS], 0_u32);
     let digests = view.peers.iter().filter_map(|peer| peer.digest.as_deref());
     for ruling in digests.chain([view.digest]).filter_map(|digest| digest.note.ruling()) {
         arbiters += 1;
-        ruling.demand.iter().for_each(|(cell, count)| demand[cell as usize] += u64::from(count));
+        ruling.demand.add_to(&mut demand);
     }
     let receivers = view.peers.iter().filter(|peer| view.receivers.contains(peer.id)).count();
     let gain = libm::log(receivers as f64 + FAIRNESS / share);
     move |cell| {
-        let bidders = demand[cell as usize] as f64 / f64::from(arbiters.max(1));
+        let bidders = f64::from(demand[cell as usize]) / f64::from(arbiters.max(1));
         let rank = 128.0 + RANKS_PER_E * (gain - CROWDING * libm::log(1.0 + bidders));
         (rank as u8).min(URGENT - 1)
     }

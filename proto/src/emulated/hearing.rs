@@ -1,0 +1,89 @@
+//! Messages on their way through the link model to the station.
+
+use super::EmulatedStation;
+use crate::ids::{Cycle, StationId, Step};
+use crate::link::{Audible, Transmission};
+use crate::message::Message;
+use crate::station::Station;
+
+/// A message that the link holds back.
+#[derive(Debug, Clone)]
+pub(super) struct InFlight {
+    due: u64,
+    from: StationId,
+    sent: Cycle,
+    message: Message,
+}
+
+impl EmulatedStation {
+    /// Whether this message will ever be heard. Nobody need wait for one that will not.
+    pub fn expects(&self, from: Audible, sent: Cycle, step: Step) -> bool {
+        let link = || &self.assigned.details().link;
+        let lost = || link().loses(self.transmission(from.id, sent, step), from.loss);
+        self.speaks && !(self.assigned.lossy && lost())
+    }
+
+    /// Takes a message from a station in the mask, and passes it on if and when the link does.
+    pub fn hear(&mut self, from: Audible, sent: Cycle, message: &Message) {
+        let step = message.step();
+        if self.assigned.lossy && !self.expects(from, sent, step) {
+            return;
+        }
+        self.arrived += u32::from(sent == self.cycle);
+        if self.assigned.prompt {
+            return deliver(&mut self.station, from.id, sent, message);
+        }
+        let (delay, duplicate) =
+            self.assigned.details().link.delays(self.transmission(from.id, sent, step));
+        self.effects.delayed += u32::from(delay > 0);
+        self.effects.duplicated += u32::from(duplicate.is_some());
+        for delay in [delay].into_iter().chain(duplicate) {
+            let due = step.of(sent) + delay;
+            self.in_flight.push(InFlight { due, from: from.id, sent, message: message.clone() });
+        }
+    }
+
+    /// Takes this cycle's message from every station in the mask for which `sent` has one.
+    pub fn hear_all<'a>(&mut self, sent: impl Fn(StationId) -> Option<&'a Message>) {
+        let is_ideal = self.assigned.prompt && !self.assigned.lossy;
+        for at in 0..self.assigned.mask.len() {
+            let from = self.assigned.mask[at];
+            let Some(message) = sent(from) else { continue };
+            if is_ideal {
+                self.arrived += 1;
+                deliver(&mut self.station, from, self.cycle, message);
+            } else {
+                self.hear(self.assigned.audible(at), self.cycle, message);
+            }
+        }
+    }
+
+    fn transmission(&self, from: StationId, sent: Cycle, step: Step) -> Transmission {
+        let link = u64::from(from.0) << 32 | u64::from(self.station.id().0);
+        Transmission { seed: self.seed, link, step: step.of(sent) }
+    }
+
+    /// Counts the step's losses, and delivers what was held back until now.
+    pub(super) fn close(&mut self, step: Step) {
+        self.effects.offered += self.mask().len() as u32;
+        if self.assigned.lossy {
+            let lost = self.assigned.links().filter(|&from| !self.expects(from, self.cycle, step));
+            self.effects.lost += lost.count() as u32;
+        }
+        if self.in_flight.is_empty() {
+            return;
+        }
+        let now = step.of(self.cycle);
+        for flight in self.in_flight.extract_if(.., |flight| flight.due <= now) {
+            deliver(&mut self.station, flight.from, flight.sent, &flight.message);
+        }
+    }
+}
+
+#[inline(always)]
+fn deliver(station: &mut Station, from: StationId, sent: Cycle, message: &Message) {
+    match message {
+        Message::Beacon(beacon) => station.hear_beacon(from, sent, beacon),
+        Message::Digest(digest) => station.hear_digest(from, sent, digest),
+    }
+}
