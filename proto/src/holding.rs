@@ -102,6 +102,12 @@ impl Holding {
         if self.next_hops().contains(&receiver) { self } else { self.split().0 }
     }
 
+    /// Apart from `eq`, so that the test for shared memory is small enough to inline.
+    #[inline(never)]
+    fn has_the_same_as(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+
     pub(crate) fn is_unicast(&self, place: usize) -> bool {
         place >= self.split().0.len()
     }
@@ -131,7 +137,7 @@ impl From<State> for Holding {
 impl PartialEq for Holding {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq::<[State]>(&**self, &**other) || self.0 == other.0
+        std::ptr::eq::<[State]>(&**self, &**other) || self.has_the_same_as(other)
     }
 }
 

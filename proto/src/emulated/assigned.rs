@@ -35,9 +35,11 @@ impl Assigned {
         }
     }
 
+    #[inline]
     pub fn whole(&self) -> &Assignment {
         self.whole.get_or_init(|| {
-            let mask = self.links().collect();
+            let audible = |&id| Audible { id, loss: Probability::default() };
+            let mask = self.mask.iter().map(audible).collect();
             Box::new(Assignment { joined: self.joined, mask, ..Assignment::default() })
         })
     }
@@ -46,16 +48,6 @@ impl Assigned {
     pub fn details(&self) -> &Assignment {
         static NONE: LazyLock<Assignment> = LazyLock::new(Assignment::default);
         self.whole.get().map(Box::as_ref).unwrap_or_else(|| &NONE)
-    }
-
-    pub fn links(&self) -> impl Iterator<Item = Audible> {
-        (0..self.mask.len()).map(|at| self.audible(at))
-    }
-
-    /// The station at this place of the mask.
-    pub fn audible(&self, at: usize) -> Audible {
-        let plain = || Audible { id: self.mask[at], loss: Probability::default() };
-        self.whole.get().map_or_else(plain, |whole| whole.mask[at])
     }
 }
 
@@ -74,10 +66,7 @@ mod tests {
         for (given, is_plain) in [(plain, true), (lossy, false), (ordered, false)] {
             let assigned = Assigned::new(given.clone());
             assert_eq!(assigned.whole.get().is_none(), is_plain);
-            assert_eq!(
-                (assigned.audible(1), assigned.details().order),
-                (given.mask[1], given.order)
-            );
+            assert_eq!(assigned.details().order, given.order);
             assert_eq!(*assigned.whole(), given);
         }
     }

@@ -1,8 +1,9 @@
 //! Messages on their way through the link model to the station.
 
 use super::EmulatedStation;
+use crate::assignment::Assignment;
 use crate::ids::{Cycle, StationId, Step};
-use crate::link::{Audible, Transmission};
+use crate::link::{Audible, LinkModel, Transmission};
 use crate::message::Message;
 use crate::station::Station;
 
@@ -18,8 +19,7 @@ pub(super) struct InFlight {
 impl EmulatedStation {
     /// Whether this message will ever be heard. Nobody need wait for one that will not.
     pub fn expects(&self, from: Audible, sent: Cycle, step: Step) -> bool {
-        let link = || &self.assigned.details().link;
-        let lost = || link().loses(self.transmission(from.id, sent, step), from.loss);
+        let lost = || self.loses(&self.assigned.whole().link, from, sent, step);
         self.speaks && !(self.assigned.lossy && lost())
     }
 
@@ -34,7 +34,7 @@ impl EmulatedStation {
             return deliver(&mut self.station, from.id, sent, message);
         }
         let (delay, duplicate) =
-            self.assigned.details().link.delays(self.transmission(from.id, sent, step));
+            self.assigned.whole().link.delays(self.transmission(from.id, sent, step));
         self.effects.delayed += u32::from(delay > 0);
         self.effects.duplicated += u32::from(duplicate.is_some());
         for delay in [delay].into_iter().chain(duplicate) {
@@ -53,9 +53,13 @@ impl EmulatedStation {
                 self.arrived += 1;
                 deliver(&mut self.station, from, self.cycle, message);
             } else {
-                self.hear(self.assigned.audible(at), self.cycle, message);
+                self.hear(self.assigned.whole().mask[at], self.cycle, message);
             }
         }
+    }
+
+    fn loses(&self, link: &LinkModel, from: Audible, sent: Cycle, step: Step) -> bool {
+        link.loses(self.transmission(from.id, sent, step), from.loss)
     }
 
     fn transmission(&self, from: StationId, sent: Cycle, step: Step) -> Transmission {
@@ -67,7 +71,8 @@ impl EmulatedStation {
     pub(super) fn close(&mut self, step: Step) {
         self.effects.offered += self.mask().len() as u32;
         if self.assigned.lossy {
-            let lost = self.assigned.links().filter(|&from| !self.expects(from, self.cycle, step));
+            let Assignment { link, mask, .. } = self.assigned.whole();
+            let lost = mask.iter().filter(|from| self.loses(link, **from, self.cycle, step));
             self.effects.lost += lost.count() as u32;
         }
         if self.in_flight.is_empty() {

@@ -197,7 +197,7 @@ impl EmulatedStation {
         let all_heard = self.assigned.prompt && self.arrived == self.effects.offered;
         let (mut known, mut lag) = (self.mask().len(), 0);
         if !all_heard {
-            for from in self.assigned.links() {
+            for from in &self.assigned.whole().mask {
                 let peer =
                     peers.binary_search_by_key(&from.id, |peer| peer.id).map(|at| &peers[at]);
                 known -= usize::from(peer.is_err());

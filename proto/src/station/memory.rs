@@ -71,7 +71,9 @@ impl Memory {
                 silences.push((peer.id, silence));
             }
         }
-        self.silences = silences.into();
+        if !(silences.is_empty() && self.silences.is_empty()) {
+            self.silences = silences.into();
+        }
         self.silences.iter().any(|&(_, silence)| silence >= GONE)
     }
 

@@ -3,7 +3,6 @@
 mod air;
 mod capture;
 mod csma;
-mod locality;
 mod sim;
 mod slotted;
 mod stations;

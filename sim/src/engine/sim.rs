@@ -10,7 +10,7 @@ use slotmesh_proto::data::DataReport;
 use slotmesh_proto::wire::Counters;
 use slotmesh_proto::{Cycle, Protocol, Report, StationId, Step};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::AtomicUsize;
 
 /// The engine in memory.
 #[derive(Debug, Default)]
@@ -58,8 +58,7 @@ impl Engine for Sim {
             self.stations.assign(call);
         }
         let decided = self.decided.take();
-        let count = || decided.iter().for_each(|it| _ = it.fetch_add(1, Ordering::Relaxed));
-        self.tally = self.tally.plus(self.stations.exchange(call.cycle, reports, count));
+        self.tally = self.tally.plus(self.stations.cycle(call, reports, decided.as_deref()));
         self.capture(call.cycle, reports.len());
         Ok(CycleOutcome::Done)
     }
@@ -90,5 +89,6 @@ impl Engine for Sim {
 
     fn finish(&mut self, _failure: Option<&str>) {
         self.stations.free();
+        self.slotted.free();
     }
 }

@@ -73,6 +73,10 @@ impl Slotted {
         }
     }
 
+    pub fn free(&mut self) {
+        parallel::free(std::mem::take(self).members);
+    }
+
     /// Fills all windows. A station that has nothing to wait for is finished while it is in the cache.
     fn send(
         &mut self,
