@@ -1,5 +1,5 @@
-//! Measures the figures of docs/reference/claim.md on demand and motion, over 10 seeds. They are the same on any
-//! machine.
+//! Measures the figures of docs/results/packets.md on demand, and of docs/results/schedules.md on
+//! motion, over 10 seeds. They are the same on any machine.
 //!
 //! `cargo bench --bench adaptive` takes those that need no file. `-- FILE SINK [OPTION...]` has all
 //! stations of that network report to the one called SINK.

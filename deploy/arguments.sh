@@ -13,7 +13,7 @@ Runs a coordinator and a container for each station, and leaves the results in D
   --ui-listen PORT    publish it on this port
   --image IMAGE       with --ip: run the stations in this image, which has the programs
 
-\`slotmesh run --help\` lists the other options, and docs/guides/deployment.md the variables.
+\`slotmesh run --help\` lists the other options, and docs/guides/containers.md the variables.
 Exit status: 0 no collision at the end, 3 collisions remain, 2 bad input, 1 any other failure."
 
 take() {

@@ -118,7 +118,7 @@ fn schedule(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
 fn changes(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     for change in outcome.changes.iter().take(CHANGES_SHOWN) {
         let recovery = match change.cycles_to_recover {
-            Some(cycles) => format!("clear after {cycles} cycles"),
+            Some(cycles) => format!("clear after {}", counted(cycles as usize, "cycle")),
             None => "never clear".into(),
         };
         let what: String = change.change.chars().take(60).collect();

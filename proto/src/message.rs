@@ -19,6 +19,7 @@ pub enum Receivers {
 
 impl Receivers {
     /// Whether `station` is one, if it hears the sender.
+    #[inline]
     pub fn contains(&self, station: StationId) -> bool {
         match self {
             Self::All => true,
@@ -94,6 +95,19 @@ pub struct Notice {
     pub crowd: u32,
 }
 
+/// How far a message differs from an earlier one. Each includes those before it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Change {
+    #[default]
+    None,
+    /// In what only the protocol reads.
+    Note,
+    /// In a guaranteed state.
+    State,
+    /// In something that groups and bounds depend on.
+    Shape,
+}
+
 impl Beacon {
     /// The cells in which the sender would send to `station`, were it to hold them.
     pub(crate) fn cells_for(&self, station: StationId) -> Cells {
@@ -104,11 +118,18 @@ impl Beacon {
         }
     }
 
-    /// Whether the two agree on everything that groups and bounds depend on.
-    pub(crate) fn same_shape(&self, other: &Self) -> bool {
-        self.state.is_some() == other.state.is_some()
-            && self.crowd == other.crowd
-            && self.receivers == other.receivers
+    /// Notes are slow to compare, and pass for different unless it is to be `exact`.
+    #[inline]
+    pub(crate) fn change_from(&self, old: &Self, exact: bool) -> Change {
+        let same_shape = self.state.is_some() == old.state.is_some()
+            && self.crowd == old.crowd
+            && self.receivers == old.receivers;
+        match () {
+            () if !same_shape => Change::Shape,
+            () if self.state != old.state => Change::State,
+            () if !exact || self.note != old.note => Change::Note,
+            () => Change::None,
+        }
     }
 }
 
@@ -124,8 +145,29 @@ impl Digest {
         among(&self.common) || among(&self.specific) || self.silent.contains(&station)
     }
 
-    /// Whether the two agree on everything that groups and bounds depend on.
-    pub(crate) fn same_shape(&self, other: &Self) -> bool {
+    /// As for a [beacon](Beacon::change_from).
+    #[inline]
+    pub(crate) fn change_from(&self, old: &Self, exact: bool) -> Change {
+        let same_states = (self.common_crowd, self.specific_crowd)
+            == (old.common_crowd, old.specific_crowd)
+            && self.common == old.common
+            && (self.is_plain() && old.is_plain()
+                || (&self.specific, &self.silent, &self.notices)
+                    == (&old.specific, &old.silent, &old.notices));
+        match same_states {
+            true if exact && self.own == old.own && self.note == old.note => Change::None,
+            true => Change::Note,
+            false if self.same_shape(old) => Change::State,
+            false => Change::Shape,
+        }
+    }
+
+    /// Whether it has only common entries, as under broadcast.
+    fn is_plain(&self) -> bool {
+        self.specific.len() + self.silent.len() + self.notices.len() == 0
+    }
+
+    fn same_shape(&self, other: &Self) -> bool {
         let same = |a: &[Entry], b: &[Entry]| a.iter().map(|e| e.id).eq(b.iter().map(|e| e.id));
         (self.common_crowd, self.specific_crowd) == (other.common_crowd, other.specific_crowd)
             && same(&self.common, &other.common)

@@ -126,21 +126,22 @@ impl Engine for Steered<'_> {
         mut call: CycleRequest<'_>,
         reports: &mut [Option<Report>],
     ) -> Result<CycleOutcome, Error> {
-        let (stations, shape, size) = (self.sim.prepare(call), self.shape, self.shape.size());
-        let mut step = self.judged.take();
+        self.sim.prepare(call);
+        let (mut step, shape, size) = (self.judged.take(), self.shape, self.shape.size());
         step.observations = vec![0.0; self.count * size];
-        for (station, numbers) in stations.iter().zip(step.observations.chunks_mut(size)) {
-            station.iter().for_each(|it| shape.observe(it.station(), numbers));
+        for (at, numbers) in step.observations.chunks_mut(size).enumerate() {
+            let observed = self.sim.station(at).map(|it| shape.observe(it.station(), numbers));
+            step.present.push(observed.is_some());
         }
-        step.present = stations.iter().map(Option::is_some).collect();
-        step.present.resize(self.count, false);
         step.rewards.resize(self.count, 0.0);
         step.collides.resize(self.count, false);
         self.replies.send(Ok(Reply::Step(step))).ok();
 
         let Ok(choices) = self.choices.recv() else { return Ok(CycleOutcome::Interrupted) };
-        for (station, choice) in stations.iter_mut().zip(choices.chunks(shape.slots())) {
-            station.iter_mut().for_each(|it| it.hold(agent::holding(choice, shape.resolution)));
+        for (at, choice) in choices.chunks(shape.slots()).enumerate() {
+            if let Some(station) = self.sim.station(at) {
+                station.hold(agent::holding(choice, shape.resolution));
+            }
         }
         call.touched = &[];
         self.sim.cycle(call, reports)

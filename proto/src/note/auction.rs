@@ -2,8 +2,10 @@
 //! a list that is out of order only makes for a poor answer.
 
 use super::Note;
-use crate::cells::{Cells, Marks};
+use crate::cells::Cells;
+use crate::counts::Counts;
 use crate::ids::StationId;
+use crate::marks::Marks;
 use crate::state::Channel;
 use serde::{Deserialize, Serialize};
 
@@ -28,7 +30,7 @@ pub struct Ruling {
     /// The channels that two or more of its peers use, or with one tuner all that are used.
     pub(crate) lanes: Box<[Lane]>,
     /// For each cell, how many in earshot wish for it.
-    pub(crate) demand: Marks,
+    pub(crate) demand: Counts,
     /// One for each bidder. A bid that is neither granted nor deferred is refused.
     pub(crate) answers: Box<[Answer]>,
     /// Bids that come first, but must wait until another station has let go.
@@ -49,7 +51,9 @@ pub(crate) struct Lane {
     pub noise: Cells,
 }
 
+/// It is packed because answers are a large part of a simulation's memory.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[repr(Rust, packed)]
 pub(crate) struct Answer {
     pub to: StationId,
     pub round: u8,
@@ -66,7 +70,7 @@ impl Stake {
     }
 
     pub(crate) fn urgent(&self) -> Cells {
-        self.bids.iter().filter(|&(_, rank)| rank == URGENT).map(|(cell, _)| cell).collect()
+        self.bids.with(URGENT)
     }
 }
 

@@ -5,6 +5,7 @@ mod capture;
 mod csma;
 mod sim;
 mod slotted;
+mod stations;
 mod turns;
 
 pub use sim::Sim;

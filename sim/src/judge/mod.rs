@@ -2,6 +2,7 @@
 
 mod activity;
 mod findings;
+mod footprint;
 mod physical;
 mod reception;
 mod sinr;
@@ -11,16 +12,23 @@ pub use findings::{Cause, Collision, Interferer, Reception};
 
 use crate::graph::Graph;
 use activity::Activity;
+use footprint::Footprint;
 use reception::{Receiver, Verdict};
 use slotmesh_proto::{Holding, Slot, State, StationId};
 use slotmesh_topology::parallel;
 use std::sync::Arc;
+
+/// So many stations are taken at a time, which bounds the memory that lists of them need.
+pub(crate) const BATCH: usize = 1 << 13;
 
 /// Looks again only at the receivers that a change can reach.
 #[derive(Debug, Clone)]
 pub struct Judge {
     graph: Arc<Graph>,
     holdings: Vec<Holding>,
+    footprints: Vec<Footprint>,
+    /// The stations whose holdings have changed since they were judged.
+    changed: Vec<u32>,
     /// Under a physical radio.
     activity: Activity,
     verdicts: Vec<Verdict>,
@@ -37,7 +45,9 @@ impl Judge {
     pub fn new(graph: Arc<Graph>, holdings: Vec<Holding>) -> Self {
         let mut judge = Self {
             graph: Arc::new(Graph::new(Vec::new(), &[])),
+            footprints: holdings.iter().map(Footprint::of).collect(),
             holdings,
+            changed: Vec::new(),
             activity: Activity::default(),
             verdicts: Vec::new(),
             collision_counts: Vec::new(),
@@ -51,39 +61,49 @@ impl Judge {
 
     /// Takes a graph, which may be the same, and the holdings that have changed.
     pub fn update(&mut self, graph: &Arc<Graph>, changed: Vec<(u32, Holding)>) {
-        let rewired = !Arc::ptr_eq(graph, &self.graph);
+        self.hold(graph, changed);
+        self.rejudge(graph);
+    }
+
+    /// Takes holdings that have changed. The findings are stale until it [rejudges](Self::rejudge).
+    pub(crate) fn hold(&mut self, graph: &Graph, mut changed: Vec<(u32, Holding)>) {
+        let count = graph.names().len();
+        self.holdings.resize_with(count, Holding::default);
+        self.footprints.resize(count, Footprint::default());
+        let footprints = parallel::map(changed.len(), |at| Footprint::of(&changed[at].1));
+        for ((station, holding), footprint) in changed.iter_mut().zip(footprints) {
+            std::mem::swap(&mut self.holdings[*station as usize], holding);
+            self.footprints[*station as usize] = footprint;
+            self.changed.push(*station);
+        }
+        parallel::free(changed);
+    }
+
+    pub(crate) fn rejudge(&mut self, graph: &Arc<Graph>) {
+        let (rewired, changed) =
+            (!Arc::ptr_eq(graph, &self.graph), std::mem::take(&mut self.changed));
         if !rewired && changed.is_empty() {
             return;
         }
         let count = graph.names().len();
         self.graph = graph.clone();
-        self.holdings.resize(count, Holding::default());
         self.verdicts.resize_with(count, Verdict::default);
         self.collision_counts.resize(count, [0; 2]);
-
-        let all = rewired || graph.medium().is_some() || changed.len() > count / 8;
-        let mut due: Vec<u32> = if all { (0..count as u32).collect() } else { Vec::new() };
-        let mut former = Vec::with_capacity(changed.len());
-        for (station, holding) in changed {
-            former.push(std::mem::replace(&mut self.holdings[station as usize], holding));
-            if !all {
-                due.extend(graph.heard_by(station).iter().chain([&station]));
-            }
-        }
-        parallel::free(former);
-        due.sort_unstable();
-        due.dedup();
+        let due = match rewired || graph.medium().is_some() || changed.len() > count / 8 {
+            true => (0..count as u32).collect(),
+            false => reached_by(graph, changed),
+        };
         if graph.medium().is_some() {
             self.activity = Activity::new(graph, &self.holdings);
         }
-        let verdicts = parallel::map_with(due.len(), Receiver::default, |rule, at| {
-            match self.listener(due[at]) {
+        for due in due.chunks(BATCH) {
+            let judge = |rule: &mut Receiver, at: usize| match self.listener(due[at]) {
                 Some(mut listener) => listener.verdict(),
-                None => rule.listen(graph, &self.holdings, due[at], |_, _| {}),
-            }
-        });
-        for (receiver, verdict) in due.into_iter().zip(verdicts) {
-            self.replace(receiver, verdict);
+                None => Verdict::if_undisturbed(graph, &self.footprints, due[at])
+                    .unwrap_or_else(|| rule.listen(graph, &self.holdings, due[at], |_, _| {})),
+            };
+            let verdicts = parallel::map_with(due.len(), Receiver::default, judge);
+            due.iter().zip(verdicts).for_each(|(&receiver, new)| self.replace(receiver, new));
         }
     }
 
@@ -114,6 +134,11 @@ impl Judge {
     /// One for each of the graph's names.
     pub fn holdings(&self) -> &[Holding] {
         &self.holdings
+    }
+
+    /// One for each of the holdings.
+    pub(crate) fn footprints(&self) -> &[Footprint] {
+        &self.footprints
     }
 
     /// The stations that spoil a reception or have one spoilt, counted. Under a physical radio every
@@ -213,4 +238,12 @@ impl Judge {
             spoilers.map(move |&(spoiler, _)| Collision { sender, spoiler, receiver, cause })
         })
     }
+}
+
+/// These `stations` and those that hear them, in order.
+fn reached_by(graph: &Graph, mut stations: Vec<u32>) -> Vec<u32> {
+    (0..stations.len()).for_each(|at| stations.extend(graph.heard_by(stations[at])));
+    stations.sort_unstable();
+    stations.dedup();
+    stations
 }

@@ -1,5 +1,6 @@
-use crate::cells::{Cells, Marks};
+use crate::cells::Cells;
 use crate::chance::{Purpose, Stream};
+use crate::marks::Marks;
 use crate::note::auction::{Answer, Lane, Ruling, Stake};
 use crate::{Beacon, Channel, Cycle, Digest, Entry, Note, Protocol, Receivers};
 use crate::{Resolution, Settings, Slot, State, Station, StationId};
@@ -161,7 +162,7 @@ impl Forger {
                 unwanted: f.cells(),
                 noise: f.cells(),
             }),
-            demand: marks,
+            demand: marks.into(),
             answers: self.list(|f| Answer { to: f.id(), round: f.byte(), granted: f.cells() }),
             deferred: self.list(|f| (f.id(), f.cells())),
             revoked: self.list(|f| (f.id(), f.cells())),
