@@ -5,6 +5,7 @@ use slotmesh_coordinator::outcome::{BadLink, BadLinkKind, Ending, FaultKind, Out
 use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::session::Status;
 use slotmesh_coordinator::throughput::Throughput;
+use slotmesh_coordinator::topology::count::counted;
 use slotmesh_proto::Protocol;
 use std::io::{self, Write};
 use std::path::Path;

@@ -95,7 +95,7 @@ impl StationDriver {
         if let Some(last) = data.current.take().filter(|last| last.attempt.cycle < attempt.cycle) {
             data.checkpoint = Some(last.exchange.into_plane());
         }
-        let new = || DataPlane::new(self.id, self.station.assignment().joined);
+        let new = || DataPlane::new(self.id, self.station.joined());
         let mut plane = data.checkpoint.clone().unwrap_or_else(new);
         plane.begin(attempt.cycle, &self.station.report().holding, config);
         let begun = self.period.map(|_| now);

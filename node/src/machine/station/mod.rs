@@ -127,7 +127,7 @@ impl StationDriver {
 
     /// Whether `given` is for this station, and not for one that takes its place.
     pub fn continues_in(&self, given: &NodeConfig) -> bool {
-        (self.id, self.station.assignment().joined) == (given.id, given.assignment.joined)
+        (self.id, self.station.joined()) == (given.id, given.assignment.joined)
     }
 
     /// Gets ready for `given` if it is new, and acknowledges it.
@@ -172,7 +172,7 @@ impl StationDriver {
 
     /// Begins `attempt`, if it is new and this station has a part in it.
     fn enter(&mut self, now: Instant, attempt: Attempt, channel: &mut Channel) {
-        let (cycle, joined) = (attempt.cycle, self.station.assignment().joined);
+        let (cycle, joined) = (attempt.cycle, self.station.joined());
         if Some(attempt) <= self.attempt || (cycle < joined && (cycle, joined) != (PROBE, Cycle(1)))
         {
             return;
