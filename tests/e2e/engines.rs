@@ -33,6 +33,16 @@ fn the_built_in_network_settles() {
     }
 }
 
+/// From cycle 17 on a station reads a step's messages in one go, and at this pace it yields first.
+/// The hub has more peers than one go takes, and the clique's digests more bytes.
+#[test]
+fn when_steps_are_read_in_one_go() {
+    for topology in ["star.leaves = 40", "line.stations = 30\ntopology.range = 30"] {
+        let options = "--protocol claim --full --cycles 24 --pace 30ms";
+        assert_engines_agree(&format!("topology.{topology}"), options);
+    }
+}
+
 #[test]
 fn on_every_generator() {
     for topology in [

@@ -22,7 +22,7 @@ fn lab() -> Desk {
     desk
 }
 
-/// With `out` as release 0.1.0 wrote it. `stored` is a folder below `tests`.
+/// With `out` as a release wrote it. `stored` is a folder below `tests`.
 fn released(stored: &str) -> Desk {
     let desk = lab();
     for file in Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(stored).read_dir().unwrap()
@@ -215,4 +215,18 @@ fn a_capture_of_another_tool_or_one_that_comes_during_the_run_is_kept() {
     let ran = run.finish().expect(1).says(&["the new capture is"]);
     assert_eq!(desk.read("own.pcapng"), "mine");
     assert!(fs::read(kept_at(&ran.stderr)).unwrap().windows(4).any(|four| four == b"SMSH"));
+}
+
+#[test]
+fn the_manifests_of_release_0_2_0_vouch_for_its_files() {
+    for (stored, command, other_evidence, manifest) in [
+        ("fixtures/format-1/radio-flows", RUN, "scenario.toml", ".slotmesh-run"),
+        ("released/sweep-0.2.0", SWEEP, "sweep.journal", ".slotmesh-sweep"),
+    ] {
+        for (removed, status) in [(&[other_evidence][..], 0), (&[other_evidence, manifest], 2)] {
+            let desk = released(stored);
+            removed.iter().for_each(|name| fs::remove_file(desk.path("out").join(name)).unwrap());
+            desk.run(command).expect(status);
+        }
+    }
 }

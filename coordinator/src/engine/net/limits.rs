@@ -11,7 +11,7 @@ const OWN_FILES: u64 = 16;
 /// Room for what else runs here.
 const OTHER_PROCESSES: u64 = 16;
 /// A station's private memory, with its page tables, and the kernel's for each of its sockets.
-const STATION_KIB: u64 = 900;
+const STATION_KIB: u64 = 600;
 const SOCKET_KIB: u64 = 3;
 /// What the kernel charges a socket's buffer for one small datagram.
 const DATAGRAM_BYTES: u64 = 1_024;
