@@ -3,6 +3,7 @@
 use super::*;
 use slotmesh_proto::wire::{Decoder, RunId, Setup, encode};
 use slotmesh_proto::{Assignment, Audible, Probability, Receivers};
+use std::time::Duration;
 
 const RUN: RunId = RunId(7);
 const HOUR: Duration = Duration::from_secs(3_600);
