@@ -57,6 +57,8 @@ def sweep(network: Source = None, **keywords: Any) -> Sweep:
     `network` may also be a sweep file. `vary={"link.loss": [0, 0.1]}` and `seeds=10` give the grid.
     With `out`, the files stay, and the same call resumes a sweep that was stopped.
     """
+    if keywords.get("shard") and keywords.get("out") is None:
+        raise InputError("a shard needs `out`, the folder that all shards share")
     given = _network.read(network, keywords)
     with _out_folder(keywords, needed=True) as out:
         _command.call("sweep", _options.arguments(given, keywords)).checked()
@@ -90,7 +92,7 @@ def load(path: str | os.PathLike[str], network: Source = None) -> Any:
     Files have ids as text. With the graph or the positions as `network`, they are your own again.
     """
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"a {type(path).__name__} is no path; give a folder or a result.json")
+        raise InputError(f"this {type(path).__name__} is no path; give a folder or a result.json")
     place, ids = Path(path), _network.read(network, {}).ids
     if os.path.isfile(place / "runs.csv") and not os.path.exists(place / "result.json"):
         return _read_sweep(place, ids)
@@ -119,7 +121,7 @@ def _out_folder(keywords: dict[str, Any], needed: bool) -> Iterator[Path | None]
     """The `out` among `keywords`. If one is `needed` and there is none, it adds one for a while."""
     out = keywords.get("out")
     if out is not None and not isinstance(out, str | os.PathLike):
-        raise InputError(f"`out`: a {type(out).__name__} is no path; give a folder")
+        raise InputError(f"`out`: this {type(out).__name__} is no path; give a folder")
     if out is not None or not needed:
         yield None if out is None else Path(out)
         return

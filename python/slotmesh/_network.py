@@ -61,7 +61,7 @@ def read(source: Any, keywords: Mapping[str, Any]) -> Network:
     if isinstance(source, Sequence) or getattr(source, "ndim", 0) > 0:
         return _from_positions(range(len(source)), source)
     raise InputError(
-        f"a {type(source).__name__} is no network; give a NetworkX graph, positions, "
+        f"this {type(source).__name__} is no network; give a NetworkX graph, positions, "
         "the path of a file, or a scenario's tables"
     )
 

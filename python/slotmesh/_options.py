@@ -79,7 +79,7 @@ def stated(result: Any, ids: Ids) -> Argument:
     if isinstance(result, str | bytes | os.PathLike):
         return os.fsdecode(result)
     raise InputError(
-        f"a {type(result).__name__} is no schedule; give a result, its path, or slots by station"
+        f"this {type(result).__name__} is no schedule; give a result, its path, or slots by station"
     )
 
 

@@ -62,7 +62,7 @@ def scalar(key: str, value: Any) -> bool | int | float | str:
     plain = value.item() if getattr(value, "ndim", None) == 0 else value
     if isinstance(plain, bool | int | float | str):
         return plain
-    raise InputError(f"`{key}`: a {type(value).__name__} is no value for it")
+    raise InputError(f"`{key}`: this {type(value).__name__} is no value for it")
 
 
 def is_list(value: object) -> bool:

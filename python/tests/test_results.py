@@ -93,6 +93,14 @@ def test_a_sweep_gives_the_command_lines_tables(command):
     assert made._repr_svg_() == stored.plots["throughput"]
 
 
+def test_shards_add_up_to_the_sweep():
+    with pytest.raises(slotmesh.InputError, match="needs `out`"):
+        slotmesh.sweep(LINE, shard="0/2")
+    for shard in ["0/2", "1/2"]:
+        assert slotmesh.sweep(LINE, shard=shard, out="out").runs.empty
+    pd.testing.assert_frame_equal(slotmesh.sweep(LINE, out="out").runs, slotmesh.sweep(LINE).runs)
+
+
 def test_a_sweep_keeps_varied_ids_and_text():
     ids = ["007", (1, 2), "=3"]
     flows = [{"name": "x", "to": "007", "rate": 1, "stop": 5}]
