@@ -1,15 +1,16 @@
 //! The folder of a sweep: its journals, its tables and its plots.
 
+use super::errors::{failure, unwritable};
 use super::journal::{self, Journal, Key, Stored};
 use super::names::{JOURNAL, RUNS, SUMMARY};
 use super::plot::Figure;
 use super::table::Table;
 use super::{shard_journals, unlisted};
 use crate::output::Staging;
-use crate::output::manifest::{self, Kind, Manifest, open_regular, read_text};
+use crate::output::manifest::{self, Kind, Manifest, read_text};
 use slotmesh_sim::error::{Error, InputError};
 use std::collections::HashSet;
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::{io, iter};
 
@@ -94,23 +95,6 @@ impl Folder {
 /// Refuses a file that has the name of a table or a plot, and is not a sweep's own.
 pub(super) fn check(path: &Path, figures: &[Figure]) -> Result<(), InputError> {
     Manifest::read(path, MANIFEST)?.check(outputs(figures))
-}
-
-/// Every journal, for a reader that does not hold the folder.
-pub(super) fn journals(path: &Path) -> impl Iterator<Item = File> + use<> {
-    open_regular(&path.join(JOURNAL)).into_iter().chain(shard_journals::open_all(path))
-}
-
-/// For an error before the first run, which another `--out` would avoid.
-pub(super) fn unwritable(path: &Path) -> impl FnOnce(io::Error) -> InputError {
-    move |error| {
-        InputError::new(format!("cannot write here: {error}; choose another --out")).in_file(path)
-    }
-}
-
-/// For a later one.
-pub(super) fn failure(path: &Path) -> impl FnOnce(io::Error) -> Error + use<> {
-    Error::io(format!("write the sweep to {}", path.display()))
 }
 
 fn outputs(figures: &[Figure]) -> impl Iterator<Item = &str> {

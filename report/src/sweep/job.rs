@@ -1,5 +1,6 @@
 //! Carries a sweep, or a shard of it, out into a folder.
 
+use super::errors::failure;
 use super::folder::{self, Folder};
 use super::grid::Grid;
 use super::journal::{self, Key};
@@ -106,19 +107,19 @@ impl Job {
         if let Err(error) = folder::check(path, &self.figures) {
             tracing::warn!("before the tables can be written: {error}");
         }
-        let stored = journal::recall(folder::journals(path), &self.keys());
-        let due = missing(&self.runs, &stored.map_err(folder::failure(path))?.rows);
+        let stored = journal::recall(shard_journals::open_with_own(path), &self.keys());
+        let due = missing(&self.runs, &stored.map_err(failure(path))?.rows);
         let mut report = self.report(due.len());
         progress(report.done);
         if !due.is_empty() {
             let mut journal = shard_journals::create(path, Some(shard))?;
             self.runner.measure_all(due, stop, |run, row| {
-                journal.append(run.key, &row).map_err(folder::failure(path))?;
+                journal.append(run.key, &row).map_err(failure(path))?;
                 report.done += 1;
                 progress(report.done);
                 Ok(())
             })?;
-            journal.sync().map_err(folder::failure(path))?;
+            journal.sync().map_err(failure(path))?;
         }
         Ok(report)
     }
@@ -144,7 +145,7 @@ impl Job {
             let mut next_refresh =
                 (!keeps_earlier).then(|| refresh(&folder, &self.table)).transpose()?;
             worked = self.runner.measure_all(due, stop, |run, row| {
-                journal.append(run.key, &row).map_err(folder::failure(path))?;
+                journal.append(run.key, &row).map_err(failure(path))?;
                 self.table.rows[run.number] = Some(row);
                 report.done += 1;
                 progress(report.done);

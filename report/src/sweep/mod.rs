@@ -18,6 +18,7 @@
 
 mod axis;
 mod baseline;
+mod errors;
 mod file;
 mod folder;
 mod grid;

@@ -4,9 +4,9 @@
 //! one writer ever, and none is replaced or deleted, since its writer may live on another host.
 
 use super::Shard;
-use super::folder::unwritable;
+use super::errors::unwritable;
 use super::journal::Journal;
-use super::names::SHARDS;
+use super::names::{JOURNAL, SHARDS};
 use crate::output::manifest::{self, open_regular};
 use slotmesh_sim::error::InputError;
 use slotmesh_topology::name::printable;
@@ -60,4 +60,9 @@ pub(super) fn open_all(folder: &Path) -> impl Iterator<Item = File> + use<> {
             })
         },
     )
+}
+
+/// Those and the sweep's own, for a reader that does not hold the folder.
+pub(super) fn open_with_own(folder: &Path) -> impl Iterator<Item = File> + use<> {
+    open_regular(&folder.join(JOURNAL)).into_iter().chain(open_all(folder))
 }

@@ -5,7 +5,7 @@
 
 use super::names::{RUNS, SUMMARY};
 use super::row::Row;
-use super::{folder, journal, plot, table};
+use super::{journal, plot, shard_journals, table};
 use crate::output::manifest::read_text;
 use std::collections::HashMap;
 use std::fs;
@@ -30,7 +30,7 @@ pub(super) fn recognise(folder: &Path) -> Vec<String> {
 /// What `summary.csv` must be, if each row of `runs.csv` is in a journal.
 fn summary_of_runs(folder: &Path) -> Option<Vec<u8>> {
     let text = read_text(&folder.join(RUNS))?;
-    let done = journal::rows(folder::journals(folder)).ok()?;
+    let done = journal::rows(shard_journals::open_with_own(folder)).ok()?;
     let cells = |row: &Row| row.iter().map(table::cell).collect::<Vec<_>>();
     let done: HashMap<Vec<String>, &Row> = done.iter().map(|row| (cells(row), row)).collect();
 
