@@ -40,6 +40,14 @@ def until(condition):
         time.sleep(0.02)
 
 
+@pytest.fixture(autouse=True)
+def with_ctrl_c():
+    """A shell's background job ignores it, and so would the interpreters that it starts."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.fixture
 def python():
     started = []
