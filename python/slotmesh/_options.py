@@ -40,7 +40,7 @@ def _keyword(key: str, value: Any, ids: Ids) -> Iterator[Argument]:
     if key.replace("-", "_") in _REFUSED:
         raise InputError(f"`{key}` is an option of the command line alone; leave it out")
     if key == "schedule" and isinstance(value, Result):
-        yield "--schedule=", File("result.json", value.to_json().encode())
+        yield "--schedule=", _as_file(value)
     elif key == "set" and isinstance(value, Mapping):
         for dotted, item in value.items():
             yield from _set(str(dotted), item, ids)
@@ -73,7 +73,7 @@ def _vary(key: str, values: Any, ids: Ids) -> str:
 def stated(result: Any, ids: Ids) -> Argument:
     """The RESULT of `check`."""
     if isinstance(result, Result):
-        return "", File("result.json", result.to_json().encode())
+        return "", _as_file(result)
     if isinstance(result, Mapping):
         return "", File("result.json", _schedule(result, ids))
     if isinstance(result, str | bytes | os.PathLike):
@@ -81,6 +81,10 @@ def stated(result: Any, ids: Ids) -> Argument:
     raise InputError(
         f"this {type(result).__name__} is no schedule; give a result, its path, or slots by station"
     )
+
+
+def _as_file(result: Result) -> File:
+    return File("result.json", result.to_json().encode())
 
 
 def _schedule(slots: Mapping[Any, Any], ids: Ids) -> bytes:
