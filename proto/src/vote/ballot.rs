@@ -47,21 +47,22 @@ impl Ballot {
     }
 
     /// Line 14: a state with votes, in proportion to `exp(strength * votes)`.
-    pub fn draw(mut self, strength: f64, chance: &mut Stream) -> Option<State> {
+    pub fn draw(&self, strength: f64, chance: &mut Stream) -> Option<State> {
         // Measured from the largest, no exponent overflows.
         let most = self.votes.iter().copied().fold(0.0, f64::max);
         let (mut total, mut previous) = (0.0, (0.0, 0.0));
-        for votes in &mut self.votes {
-            if *votes > 0.0 {
-                if *votes != previous.0 {
-                    previous = (*votes, libm::exp(strength * (*votes - most)));
+        let add = |&votes: &f64| {
+            if votes > 0.0 {
+                if votes != previous.0 {
+                    previous = (votes, libm::exp(strength * (votes - most)));
                 }
                 total += previous.1;
             }
-            *votes = total;
-        }
+            total
+        };
+        let sums: Vec<f64> = self.votes.iter().map(add).collect();
         let mark = chance.unit() * total;
-        let at = self.votes.iter().position(|&so_far| so_far > mark)?;
+        let at = sums.iter().position(|&so_far| so_far > mark)?;
         Some(State {
             channel: Channel((at % self.channels) as u8),
             slot: Slot::new(self.resolution, (at / self.channels) as u32),

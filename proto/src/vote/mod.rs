@@ -10,6 +10,7 @@ use crate::slot::{Resolution, Slot};
 use crate::state::State;
 use crate::view::{Bounds, View};
 use ballot::Ballot;
+use std::sync::Arc;
 
 /// In units of `still_cycles`: long enough for a rival to notice that it is stuck and to act.
 const WAIT: u32 = 3;
@@ -22,6 +23,8 @@ pub(crate) struct Vote {
     strength: f64,
     /// Whether the state clashes with no rival. None until the next look.
     clear: Option<bool>,
+    /// The last count, for as long as neither the state nor the view has changed.
+    ballot: Option<Arc<Ballot>>,
     /// Whether the resolution is one that the rule allows.
     within_limits: bool,
     bounds: Bounds,
@@ -56,6 +59,7 @@ impl Vote {
         }
         self.bounds = view.bounds;
 
+        self.ballot.take_if(|_| view.changed || view.rivals_moved);
         let clear = self.clear.filter(|_| !view.changed);
         let clear = clear.unwrap_or_else(|| !view.rivals().any(|r| r.clashes_with(self.state)));
         self.clear = Some(clear);
@@ -63,6 +67,11 @@ impl Vote {
         self.yielding = self.yielding.saturating_sub(1);
         self.evicting = if clear { 0 } else { self.evicting.saturating_sub(1) };
         clear
+    }
+
+    fn vote(&mut self, view: &View<'_>, chance: &mut Stream) -> Option<State> {
+        let ballot = self.ballot.get_or_insert_with(|| Ballot::count(view, self.state).into());
+        ballot.draw(self.strength, chance)
     }
 
     fn is_stuck(&self, settings: &Settings) -> bool {
@@ -175,6 +184,7 @@ impl Policy for Vote {
             holding: State::ALONE.into(),
             strength: start.settings.strength.get(),
             clear: None,
+            ballot: None,
             within_limits: false,
             bounds: Bounds::default(),
             still: 0,
@@ -210,8 +220,7 @@ impl Policy for Vote {
         } else if self.evicting > 0 {
             None
         } else {
-            let refined = self.refine(view, most, chance);
-            refined.or_else(|| Ballot::count(view, self.state).draw(self.strength, chance))
+            self.refine(view, most, chance).or_else(|| self.vote(view, chance))
         };
         if let Some(next) = next {
             // A rival's channel comes from a message, and may be one that does not exist.
@@ -230,7 +239,7 @@ impl Policy for Vote {
         if state != self.state {
             self.state = state;
             self.holding = state.into();
-            self.clear = None;
+            (self.clear, self.ballot) = (None, None);
         }
     }
 
