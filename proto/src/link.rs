@@ -104,7 +104,7 @@ impl LinkModel {
 
     pub(crate) fn loses(&self, mut transmission: Transmission, own_loss: Probability) -> bool {
         let loss = self.total_loss(own_loss);
-        if loss > 0.0 && loss < 1.0 {
+        if self.burst.get() > 1.0 && loss > 0.0 && loss < 1.0 {
             // Gilbert's two states without memory: at each step the link draws its state afresh
             // with a fixed chance, so look back to when it last did.
             let afresh = 1.0 / (self.burst.get() * (1.0 - loss));

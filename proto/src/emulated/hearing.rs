@@ -45,17 +45,27 @@ impl EmulatedStation {
 
     /// Takes this cycle's message from every station in the mask for which `sent` has one.
     pub fn hear_all<'a>(&mut self, sent: impl Fn(StationId) -> Option<&'a Message>) {
-        let is_ideal = self.assigned.prompt && !self.assigned.lossy;
-        for at in 0..self.assigned.mask.len() {
-            let from = self.assigned.mask[at];
-            let Some(message) = sent(from) else { continue };
-            if is_ideal {
-                self.arrived += 1;
-                deliver(&mut self.station, from, self.cycle, message);
-            } else {
-                self.hear(self.assigned.whole().mask[at], self.cycle, message);
-            }
+        if self.assigned.lossy || !self.assigned.prompt {
+            return self.hear_all_through_the_model(sent);
         }
+        for &from in &self.assigned.mask {
+            let Some(message) = sent(from) else { continue };
+            self.arrived += 1;
+            deliver(&mut self.station, from, self.cycle, message);
+        }
+    }
+
+    /// Also counts the losses, which spares drawing each again when the step closes.
+    fn hear_all_through_the_model<'a>(&mut self, sent: impl Fn(StationId) -> Option<&'a Message>) {
+        let (count, arrived, mut steps) = (self.mask().len(), self.arrived, [0; 2]);
+        for at in 0..count {
+            let from = self.assigned.whole().mask[at];
+            let Some(message) = sent(from.id) else { continue };
+            steps[message.step() as usize] += 1;
+            self.hear(from, self.cycle, message);
+        }
+        let step = [Step::Beacon, Step::Digest].into_iter().find(|&it| steps[it as usize] == count);
+        self.losses = step.map(|step| (step, count as u32 - (self.arrived - arrived)));
     }
 
     fn loses(&self, link: &LinkModel, from: Audible, sent: Cycle, step: Step) -> bool {
@@ -73,7 +83,8 @@ impl EmulatedStation {
         if self.assigned.lossy {
             let Assignment { link, mask, .. } = self.assigned.whole();
             let lost = mask.iter().filter(|from| self.loses(link, **from, self.cycle, step));
-            self.effects.lost += lost.count() as u32;
+            let counted = self.losses.filter(|&(of, _)| of == step);
+            self.effects.lost += counted.map_or_else(|| lost.count() as u32, |(_, count)| count);
         }
         if self.in_flight.is_empty() {
             return;

@@ -38,6 +38,8 @@ pub struct EmulatedStation {
     obeyed: Option<Cycle>,
     in_flight: Vec<InFlight>,
     effects: LinkEffects,
+    /// The link model's losses in a step that has yet to close, if all its messages came at once.
+    losses: Option<(Step, u32)>,
     /// The latest beacon and digest, and their sizes on the wire.
     sent: [Option<Message>; 2],
     sizes: [u32; 2],
@@ -67,6 +69,7 @@ impl EmulatedStation {
             obeyed: None,
             in_flight: Vec::new(),
             effects: LinkEffects::default(),
+            losses: None,
             sent: [None, None],
             sizes: [0; 2],
             report: Report { held_since: assignment.joined, ..Report::default() },
@@ -116,7 +119,7 @@ impl EmulatedStation {
     /// Opens `cycle`. Gives the beacon to send, unless the protocol sends none.
     pub fn begin(&mut self, cycle: Cycle) -> Option<&Message> {
         self.cycle = cycle;
-        (self.effects, self.arrived) = (LinkEffects::default(), 0);
+        (self.effects, self.arrived, self.losses) = (LinkEffects::default(), 0, None);
         let Assignment { link, mask, order, .. } = self.assigned.details();
         if std::mem::take(&mut self.reassigned) {
             self.liveness.follow(cycle, link, mask);
