@@ -1,7 +1,7 @@
 //! The stations in memory.
 //!
-//! They go through a cycle in [passes], or if they are many, [on demand](on_demand) and in an order
-//! of [locality]. Each hears the same either way.
+//! They go through a cycle in [passes]. If they are many, they are in an order of [locality], and go
+//! [on demand](on_demand) while most of their messages are new. Each hears the same either way.
 
 mod locality;
 mod on_demand;
@@ -12,13 +12,16 @@ use crate::world::World;
 use on_demand::OnDemand;
 use passes::Passes;
 use slotmesh_proto::wire::Counters;
-use slotmesh_proto::{EmulatedStation, Report, Settings, StationId};
+use slotmesh_proto::{Cycle, EmulatedStation, Report, Settings, StationId};
 use slotmesh_topology::parallel;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// From so many stations on, the cache that going on demand spares is worth its locks.
 const LARGE: usize = 2_000;
+/// That holds only while most have had news within so many cycles. It spans a round of `claim`, in
+/// which a quiet cycle comes before the busiest.
+const RECENT: u32 = 4;
 
 /// None while the station is absent.
 type Member = Mutex<Option<EmulatedStation>>;
@@ -72,7 +75,7 @@ impl Stations {
     fn make_room(&mut self, world: &World) {
         let (known, count) = (self.members.len(), world.graph().names().len());
         match known {
-            0 if goes_on_demand(world) => self.numbers = locality::order(world.graph()),
+            0 if is_large(world) => self.numbers = locality::order(world.graph()),
             _ => self.numbers.extend(known as u32..count as u32),
         }
         self.places.resize(count, 0);
@@ -89,12 +92,18 @@ impl Stations {
         decided: Option<&AtomicUsize>,
     ) -> Counters {
         let Self { members, numbers, places, passes, on_demand } = self;
+        let goes_on_demand = is_large(world) && are_most_changing(cycle, reports);
+        // The way that is not taken keeps no memory, and no old message alive.
+        match goes_on_demand {
+            true => *passes = Passes::default(),
+            false => *on_demand = OnDemand::default(),
+        }
         let mut by_number: Vec<_> = reports.iter_mut().map(Some).collect();
         let report =
             move |&number: &u32| by_number[number as usize].take().expect("none comes twice");
         let mut reports: Vec<_> = numbers.iter().map(report).collect();
         let finish = Finish { decided };
-        let tallies = match goes_on_demand(world) {
+        let tallies = match goes_on_demand {
             true => on_demand.run(cycle, members, places, &mut reports, finish),
             false => passes.run(cycle, members, places, &mut reports, finish),
         };
@@ -107,8 +116,14 @@ impl Stations {
     }
 }
 
-fn goes_on_demand(world: &World) -> bool {
+fn is_large(world: &World) -> bool {
     world.graph().names().len() >= LARGE && world.settings().name.speaks()
+}
+
+/// By the `reports` of the cycle before.
+fn are_most_changing(cycle: Cycle, reports: &[Option<Report>]) -> bool {
+    let quiet = reports.iter().flatten().filter(|report| cycle.since(report.news) > RECENT);
+    2 * quiet.count() < reports.len()
 }
 
 fn assign(
@@ -160,10 +175,9 @@ mod tests {
     use super::*;
     use crate::plan::Plan;
     use crate::scenario::Scenario;
-    use slotmesh_proto::Cycle;
 
     #[test]
-    fn stations_report_the_same_in_passes_and_on_demand() {
+    fn stations_report_the_same_in_passes_on_demand_and_in_turns_of_both() {
         let sparse = "topology.poisson.side = 20\nlink = { loss = 0.1, jitter = 1 }";
         let dense = "topology.poisson = { side = 9, density = 14 }";
         for network in [sparse, dense] {
@@ -173,7 +187,8 @@ mod tests {
             let plan = Plan::new(Scenario::parse(&toml).unwrap()).unwrap();
             let touched: Vec<u32> = (0..plan.graph().names().len() as u32).collect();
             let (world, touched) = (plan.world(), &touched[..]);
-            let [in_passes, on_demand] = [false, true].map(|on_demand| {
+            // A bit for each cycle that goes on demand.
+            let [in_passes, on_demand, in_turns] = [0, 0x1ff, 0b1_0110_0110].map(|on_demand| {
                 let (mut all, mut reports) = (Stations::default(), vec![None; touched.len()]);
                 all.assign(CycleRequest {
                     cycle: Cycle(1),
@@ -186,7 +201,7 @@ mod tests {
                     let (members, places) = (&mut all.members, &all.places);
                     let mut each: Vec<_> = reports.iter_mut().collect();
                     let finish = Finish { decided: None };
-                    let tallies = match on_demand {
+                    let tallies = match on_demand >> cycle.0 & 1 == 1 {
                         true => all.on_demand.run(cycle, members, places, &mut each, finish),
                         false => all.passes.run(cycle, members, places, &mut each, finish),
                     };
@@ -195,7 +210,7 @@ mod tests {
                 history.collect::<Vec<_>>()
             });
             assert_eq!(in_passes[7].1.iter().flatten().count(), touched.len() - 1);
-            assert!(in_passes == on_demand, "{network}");
+            assert!(in_passes == on_demand && in_passes == in_turns, "{network}");
         }
     }
 }
