@@ -5,7 +5,9 @@ use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::io::{self, Write};
-use tracing::{Event, Level, Subscriber};
+use std::sync::OnceLock;
+use tracing::level_filters::LevelFilter;
+use tracing::{Event, Level, Metadata, Subscriber, span};
 use tracing_subscriber::fmt::format::Writer;
 use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
 use tracing_subscriber::registry::LookupSpan;
@@ -39,12 +41,9 @@ impl Options {
             _ => Level::INFO,
         };
         crate::allocator::report_as_json(self.is_json());
-        let logs = tracing_subscriber::fmt().log_internal_errors(false).with_max_level(level);
-        let logs = logs.with_writer(|| AboveProgress);
-        match self.log_format {
-            Format::Text => logs.event_format(Plain).init(),
-            Format::Json => logs.json().flatten_event(true).init(),
-        }
+        let logs = LazyLog { level, format: self.log_format, writer: OnceLock::new() };
+        // A program that has a subscriber of its own keeps it.
+        tracing::subscriber::set_global_default(logs).ok();
     }
 
     pub fn is_json(&self) -> bool {
@@ -54,6 +53,48 @@ impl Options {
     pub fn shows_progress(&self) -> bool {
         !self.quiet && !self.is_json()
     }
+}
+
+/// Makes its writer for the first event. That takes 32 KiB, and most stations never log anything.
+struct LazyLog {
+    level: Level,
+    format: Format,
+    writer: OnceLock<Box<dyn Subscriber + Send + Sync>>,
+}
+
+impl Subscriber for LazyLog {
+    fn enabled(&self, metadata: &Metadata<'_>) -> bool {
+        metadata.is_event() && *metadata.level() <= self.level
+    }
+
+    fn max_level_hint(&self) -> Option<LevelFilter> {
+        Some(self.level.into())
+    }
+
+    fn event(&self, event: &Event<'_>) {
+        let writer = self.writer.get_or_init(|| {
+            let logs = tracing_subscriber::fmt().log_internal_errors(false);
+            let logs = logs.with_max_level(self.level).with_writer(|| AboveProgress);
+            match self.format {
+                Format::Text => Box::new(logs.event_format(Plain).finish()),
+                Format::Json => Box::new(logs.json().flatten_event(true).finish()),
+            }
+        });
+        writer.event(event);
+    }
+
+    // No span is enabled, so these are never called.
+    fn new_span(&self, _: &span::Attributes<'_>) -> span::Id {
+        span::Id::from_u64(1)
+    }
+
+    fn record(&self, _: &span::Id, _: &span::Record<'_>) {}
+
+    fn record_follows_from(&self, _: &span::Id, _: &span::Id) {}
+
+    fn enter(&self, _: &span::Id) {}
+
+    fn exit(&self, _: &span::Id) {}
 }
 
 /// Standard error, with the progress line out of the way.
