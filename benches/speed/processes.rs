@@ -5,7 +5,6 @@ use crate::build::Build;
 use crate::product::{Paused, grid, kib};
 use crate::{median, time};
 use std::fmt::Write;
-use std::process::Stdio;
 
 /// Seconds for each cycle of `run` in both builds, and of the baseline. They take turns, so that all
 /// meet the same moods of the machine.
@@ -65,36 +64,18 @@ pub fn scale() {
 }
 
 pub fn start() {
-    Build::BOTH.into_iter().for_each(start_of);
-}
-
-fn start_of(build: Build) {
-    let spawn_all = || {
-        let mut command = build.command("--version");
-        let children: Vec<_> =
-            (0..1_024).map(|_| command.stdout(Stdio::null()).spawn().unwrap()).collect();
-        children.into_iter().for_each(|mut child| assert!(child.wait().unwrap().success()));
-    };
-    let (mut starts, mut spawns, mut memory) = (Vec::new(), Vec::new(), Vec::new());
-    for _ in 0..3 {
-        spawns.push(time(spawn_all));
+    let measure = |build| {
         let mut run = None;
-        starts.push(time(|| run = Some(Paused::start(build, &grid(32)))));
+        let seconds = time(|| run = Some(Paused::start(build, &grid(32))));
         let run = run.unwrap();
         run.cycles(30);
-        memory = run.station_memory("Pss:");
+        [seconds, median(run.station_memory("Pss:"))]
+    };
+    let rounds = [(); 9].map(|()| Build::BOTH.map(measure));
+    for (at, build) in Build::BOTH.into_iter().enumerate() {
+        let [seconds, kib] = [0, 1].map(|of| median(rounds.iter().map(|it| it[at][of]).collect()));
+        println!("  {build}: up to cycle 1 {seconds:.2} s, a station's PSS {kib:.0} KiB");
     }
-    let (start, spawn) = (median(starts), median(spawns));
-    println!(
-        "  {build}: up to cycle 1 {start:.2} s, spawning alone {spawn:.2} s: ratio {:.2}",
-        start / spawn
-    );
-    let most = memory.iter().copied().fold(0.0, f64::max);
-    println!(
-        "    PSS of {} stations: median {:.0} KiB, most {most:.0} KiB",
-        memory.len(),
-        median(memory)
-    );
 }
 
 /// Stations roam under loss, and every 25 cycles one leaves or comes back.

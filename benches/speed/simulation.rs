@@ -129,25 +129,29 @@ pub fn packets() {
 }
 
 /// The time on one core over that on two. `work` must give the same result on both.
-fn gain(name: &str, work: impl Fn(u32) -> (f64, String)) {
-    let ((one, result), (two, again)) = (work(1), work(2));
-    assert_eq!(result, again);
-    println!("  {name}: {one:.1} s on one core, {two:.1} s on two: ratio {:.2}", one / two);
+fn gain(name: &str, work: impl Fn(Build, u32) -> (f64, String)) {
+    let times = |build| {
+        let ((one, result), (two, again)) = (work(build, 1), work(build, 2));
+        assert_eq!(result, again);
+        [one, two]
+    };
+    let rounds = [(); 3].map(|()| Build::BOTH.map(times));
+    for (at, build) in Build::BOTH.into_iter().enumerate() {
+        let [one, two] = [0, 1].map(|of| median(rounds.iter().map(|it| it[at][of]).collect()));
+        let ratio = one / two;
+        println!("  {build}: {name}: {one:.1} s on one core, {two:.1} s on two: ratio {ratio:.2}");
+    }
 }
 
 pub fn cores() {
-    Build::BOTH.into_iter().for_each(cores_of);
-}
-
-fn cores_of(build: Build) {
     for (stations, protocol) in [(100_000, "claim"), (30_000, "vote")] {
-        gain(&format!("{build}: sim of {stations} with {protocol}"), |threads| {
+        gain(&format!("sim of {stations} with {protocol}"), |build, threads| {
             let Simulated { seconds, summary, .. } =
                 simulate(build, stations, protocol, Some(threads));
             (seconds, summary)
         });
     }
-    gain(&format!("{build}: sweep of 120 runs"), |threads| {
+    gain("sweep of 120 runs", |build, threads| {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("base.toml"), "topology.poisson.side = 10").unwrap();
         let grid = "--vary topology.poisson.density=2,3,4,5 --seeds 30";
