@@ -1,14 +1,23 @@
 //! Where and when a station sends.
 
+use crate::bounded::Count;
 use crate::chance::Stream;
 use crate::slot::{Resolution, Slot};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 /// One of the orthogonal channels, counted from 0.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
-)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 pub struct Channel(pub u8);
+
+/// Text may have it as `1.0`, as programs write whole numbers that have been in a column of reals.
+impl<'de> Deserialize<'de> for Channel {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match deserializer.is_human_readable() {
+            true => Count::<0, 255>::deserialize(deserializer).map(|it| Self(it.get() as u8)),
+            false => u8::deserialize(deserializer).map(Self),
+        }
+    }
+}
 
 /// A slot on a channel.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

@@ -135,3 +135,13 @@ fn the_trace_has_each_state_and_collision_of_each_cycle() {
     assert!(desk.path("out/states.csv").exists() && !desk.path("out/collisions.csv").exists());
     desk.run("sim line.edges --trace").expect(2).says(&["--out"]);
 }
+
+#[test]
+fn a_channel_may_be_written_as_a_real_number_if_it_is_whole() {
+    let on = |channel: f64| {
+        edited(|all| all[2]["slots"] = json!([{ "channel": channel, "slot": "00" }]))
+    };
+    check(&on(1.0), "--channels 2").expect(0);
+    check(&on(0.0), "--channels 2").expect(3);
+    check(&on(0.5), "--channels 2").expect(2).says(&["0.5", "whole number"]);
+}
