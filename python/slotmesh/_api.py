@@ -60,9 +60,9 @@ def sweep(network: Source = None, **keywords: Any) -> Sweep:
     if keywords.get("shard") and keywords.get("out") is None:
         raise InputError("a shard needs `out`, the folder that all shards share")
     given = _network.read(network, keywords)
-    with _out_folder(keywords, needed=True) as out:
+    with _out_folder(keywords, needed=True):
         _command.call("sweep", _options.arguments(given, keywords)).checked()
-        return _read_sweep(out or Path(), given.ids)
+        return _read_sweep(Path(keywords["out"]), given.ids)
 
 
 @overload
