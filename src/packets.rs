@@ -2,6 +2,7 @@
 
 use slotmesh_coordinator::outcome::Outcome;
 use slotmesh_coordinator::packets::{FlowOutcome, Totals};
+use slotmesh_coordinator::topology::count::agreeing;
 use std::time::Duration;
 
 /// More flows than this are left to the result.
@@ -38,20 +39,22 @@ pub fn rows(Outcome { data, flows, .. }: &Outcome) -> Vec<(String, String)> {
         row("", "and more, which --json lists as flows".into());
     }
     if dropped.no_route > 0 {
-        row("note", format!("{} packets had no route to their destination", dropped.no_route));
+        let had = agreeing(
+            dropped.no_route,
+            "packet had no route to its",
+            "packets had no route to their",
+        );
+        row("note", format!("{had} destination"));
     }
     if data.without_time > 0 {
-        let count = data.without_time;
-        row(
-            "note",
-            format!("`data.guard` and `data.header` leave {count} stations no time in their slots"),
-        );
+        let who =
+            agreeing(data.without_time, "station no time in its", "stations no time in their");
+        row("note", format!("`data.guard` and `data.header` leave {who} slots"));
     }
     if data.late_frames > 0 {
-        row(
-            "late",
-            format!("{} frames came after their end; they count all the same", data.late_frames),
-        );
+        let (one, others) =
+            ("frame came after its end; it counts", "frames came after their end; they count");
+        row("late", format!("{} all the same", agreeing(data.late_frames, one, others)));
     }
     rows
 }

@@ -69,13 +69,12 @@ impl Progress {
 
     /// `decided` counts the stations that are through the first cycle, if the engine tells.
     pub fn first_cycle(&self, graph: &Graph, decided: Option<Arc<AtomicUsize>>) {
-        let (stations, links) = (graph.station_count(), graph.link_count());
         let done = move |_: &ProgressState, out: &mut dyn Write| {
             if let Some(decided) = &decided {
                 write!(out, "{} of ", decided.load(Ordering::Relaxed)).ok();
             }
         };
-        self.bar.set_message(format!("{stations} stations, {links} links"));
+        self.bar.set_message(crate::summary::size(graph.station_count(), graph.link_count()));
         if let Ok(style) = ProgressStyle::with_template("{elapsed:>3} cycle 1: {done}{wide_msg}") {
             self.bar.set_style(style.with_key("done", done));
         }

@@ -5,7 +5,7 @@ use slotmesh_coordinator::outcome::{BadLink, BadLinkKind, Ending, FaultKind, Out
 use slotmesh_coordinator::plan::Plan;
 use slotmesh_coordinator::session::Status;
 use slotmesh_coordinator::throughput::Throughput;
-use slotmesh_coordinator::topology::count::counted;
+use slotmesh_coordinator::topology::count::{agreeing, counted};
 use slotmesh_proto::Protocol;
 use std::io::{self, Write};
 use std::path::Path;
@@ -24,10 +24,15 @@ pub fn status_line(status: &Status) -> String {
         (_, true) => ", paused",
         _ => "",
     };
+    let stations = agreeing(*stations, "station collides", "stations collide");
     format!(
-        "cycle {cycle}: {colliding} of {stations} stations collide{unknown}, \
-         throughput {throughput:.3}{settled}{state}"
+        "cycle {cycle}: {colliding} of {stations}{unknown}, throughput {throughput:.3}{settled}{state}"
     )
+}
+
+/// Such as "44 stations, 155 links".
+pub fn size(stations: usize, links: usize) -> String {
+    format!("{}, {}", agreeing(stations, "station", "stations"), agreeing(links, "link", "links"))
 }
 
 pub fn row(out: &mut impl Write, label: &str, text: impl std::fmt::Display) -> io::Result<()> {
@@ -50,11 +55,7 @@ pub fn needs(out: &mut impl Write, plan: &Plan, json: bool) -> io::Result<()> {
 
 pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     let Outcome { station_count, link_count, protocol, cycles, .. } = outcome;
-    row(
-        out,
-        "network",
-        format!("{station_count} stations, {link_count} links, protocol {protocol}"),
-    )?;
+    row(out, "network", format!("{}, protocol {protocol}", size(*station_count, *link_count)))?;
     if let Some(budget) = &outcome.radio {
         let [(label, radio), ..] = crate::radio::budget_rows(budget, "");
         row(out, label, radio)?;
@@ -85,11 +86,10 @@ fn schedule(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
         (Some(cycle), _) => format!("none from cycle {cycle} on"),
         (None, 0) if outcome.radio.is_some() => {
             let dead = 100.0 * outcome.dead_link_ratio.unwrap_or(0.0);
-            format!(
-                "{colliding} stations have a spoilt reception, and {dead:.0}% of the links carry nothing"
-            )
+            let have = agreeing(*colliding, "station has", "stations have");
+            format!("{have} a spoilt reception, and {dead:.0}% of the links carry nothing")
         }
-        (None, 0) => format!("{colliding} stations collide"),
+        (None, 0) => agreeing(*colliding, "station collides", "stations collide"),
         (None, _) => {
             format!("unknown: no last report from {unknown}, and {colliding} known to collide")
         }
@@ -131,8 +131,8 @@ fn changes(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     }
     let rejoined = outcome.faults.iter().filter(|fault| fault.kind == FaultKind::Rejoined).count();
     if !outcome.faults.is_empty() {
-        let lost = outcome.faults.len() - rejoined;
-        row(out, "faults", format!("{lost} stations lost, {rejoined} rejoined"))?;
+        let lost = agreeing(outcome.faults.len() - rejoined, "station", "stations");
+        row(out, "faults", format!("{lost} lost, {rejoined} rejoined"))?;
     }
     Ok(())
 }
@@ -180,13 +180,14 @@ fn bad_links(out: &mut impl Write, Outcome { bad_links, .. }: &Outcome) -> io::R
 
 /// Says nothing if every message simply arrived.
 fn messages(out: &mut impl Write, Outcome { messages, .. }: &Outcome) -> io::Result<()> {
+    let rejected = messages.rejected();
     let counts = [
         (messages.emulated_lost, "lost by the link model"),
         (messages.emulated_late, "delayed by the link model"),
         (messages.real_lost(), "really lost"),
         (messages.late, "really late"),
         (messages.resent, "sent again"),
-        (messages.rejected(), "datagrams rejected"),
+        (rejected, if rejected == 1 { "datagram rejected" } else { "datagrams rejected" }),
     ];
     let counts = counts.iter().filter(|(count, _)| *count > 0);
     let mishaps: Vec<String> = counts.map(|(count, what)| format!("{count} {what}")).collect();

@@ -2,6 +2,7 @@
 
 use crate::graph::Graph;
 use crate::scenario::Flow;
+use slotmesh_topology::count::agreeing;
 use slotmesh_topology::name::Name;
 use std::collections::HashMap;
 
@@ -57,8 +58,7 @@ pub(crate) fn unroutable(graph: &Graph, flows: &[Flow]) -> Vec<String> {
             None => {
                 match graph.stations().filter(|&it| graph.name(it) != to).count() - routes.len() {
                     0 => return None,
-                    1 => "1 station has".into(),
-                    count => format!("{count} stations have"),
+                    count => agreeing(count, "station has", "stations have"),
                 }
             }
         };

@@ -4,6 +4,7 @@ use crate::{Exit, progress};
 use slotmesh_coordinator::check::{self, Stated, Traffic, Verdict};
 use slotmesh_coordinator::judge::{Cause, Collision};
 use slotmesh_coordinator::scenario::Scenario;
+use slotmesh_coordinator::topology::count::agreeing;
 use slotmesh_proto::{Real, ResolutionRule};
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
@@ -74,11 +75,10 @@ fn write(out: &mut impl Write, verdict: &Verdict) -> io::Result<()> {
         writeln!(out, "`{sender}` and `{spoiler}` collide at `{receiver}`: {why}")?;
     }
     let judge = &verdict.judge;
-    let (stations, throughput) = (judge.graph().station_count(), judge.throughput());
+    let (stations, throughput) =
+        (agreeing(judge.graph().station_count(), "station", "stations"), judge.throughput());
     match judge.colliding() {
-        0 => writeln!(out, "no collision among {stations} stations, throughput {throughput:.3}"),
-        count => {
-            writeln!(out, "{count} of {stations} stations collide, throughput {throughput:.3}")
-        }
+        0 => writeln!(out, "no collision among {stations}, throughput {throughput:.3}"),
+        count => writeln!(out, "{count} of {stations} collide, throughput {throughput:.3}"),
     }
 }

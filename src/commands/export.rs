@@ -2,6 +2,7 @@ use crate::Exit;
 use slotmesh_coordinator::error::InputError;
 use slotmesh_coordinator::outcome::Outcome;
 use slotmesh_coordinator::output::export::{Emane, Radio, Schedule};
+use slotmesh_coordinator::topology::count::agreeing;
 use std::io::{BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 
@@ -122,7 +123,8 @@ impl Args {
             );
         }
         if outcome.colliding > 0 {
-            tracing::warn!("{} stations collide in this schedule", outcome.colliding);
+            let collide = agreeing(outcome.colliding, "station collides", "stations collide");
+            tracing::warn!("{collide} in this schedule");
         }
         if outcome.unknown > 0 {
             tracing::warn!(

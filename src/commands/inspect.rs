@@ -4,6 +4,7 @@ use crate::{Exit, progress, radio, summary::row};
 use slotmesh_coordinator::analysis::facts::{Components, Facts, Spread};
 use slotmesh_coordinator::analysis::schedule::{self, Schedule};
 use slotmesh_coordinator::topology::Space;
+use slotmesh_coordinator::topology::count::agreeing;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -101,7 +102,8 @@ fn write(out: &mut impl Write, facts: &Facts) -> io::Result<()> {
     row(out, "components", format!("{count}{largest}{isolated}"))?;
     let kind = if facts.multicast { "multicast" } else { "broadcast" };
     let channels = clause(facts.channels > 1, format!("on {} channels", facts.channels));
-    row(out, "traffic", format!("{kind} from {sender_count} stations{channels}"))?;
+    let senders = agreeing(sender_count, "station", "stations");
+    row(out, "traffic", format!("{kind} from {senders}{channels}"))?;
     row(out, "resolution", format!("lower bound in bits: {}", spread(facts.lower_resolution)))?;
     row(out, "", format!("upper bound in bits: {}", spread(facts.upper_resolution)))?;
     let ([least, most], aloha) = (facts.throughput_bounds, facts.aloha);

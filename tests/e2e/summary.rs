@@ -84,3 +84,15 @@ fn a_memory_that_is_too_short_gets_a_warning() {
     let line = "sim --set protocol.memory=16 --delay 20 --dry-run";
     Desk::new().run(line).expect(0).says(&["warning: memory = 16 is too short", "\"auto\""]);
 }
+
+#[test]
+fn one_station_and_one_link_are_in_the_singular() {
+    let desk = Desk::new();
+    desk.write("one.toml", "topology.stations = ['a']").write("two.edges", "a b");
+    let alone = desk.run("sim one.toml --out out").expect(0).stdout;
+    assert!(alone.starts_with("network     1 station, 0 links,"), "{alone}");
+    let pair = desk.run("sim two.edges").expect(0).stdout;
+    assert!(pair.starts_with("network     2 stations, 1 link,"), "{pair}");
+    let verdict = desk.run("check one.toml out").expect(0).stdout;
+    assert!(verdict.starts_with("no collision among 1 station,"), "{verdict}");
+}

@@ -7,6 +7,7 @@ use super::rivals::{Rivals, Square, ones};
 use super::{bounds, chordal};
 use crate::graph::Graph;
 use slotmesh_proto::Resolution;
+use slotmesh_topology::count::agreeing;
 use slotmesh_topology::parallel;
 
 /// Each station's allowance is this, and an even share of [`SHARED_STEPS`].
@@ -67,9 +68,8 @@ impl Cliques {
         });
         caveat += ", so Theorem 4 does not promise a schedule at the clique resolution";
         if self.cut_short > 0 {
-            let count = self.cut_short;
-            caveat += &format!("; the clique search hit its limit at {count} stations, ");
-            caveat += "which take an upper estimate";
+            let take = agreeing(self.cut_short, "station, which takes", "stations, which take");
+            caveat += &format!("; the clique search hit its limit at {take} an upper estimate");
         }
         Some(caveat)
     }

@@ -10,6 +10,7 @@ use crate::graph::Graph;
 use crate::judge::Judge;
 use serde::Serialize;
 use slotmesh_proto::{Channel, Holding, Resolution, Slot, State};
+use slotmesh_topology::count::agreeing;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -91,8 +92,9 @@ impl Schedule {
         let by_position = matches!(self.method, Method::LeftToRight | Method::Reclaim);
         let unplaced = by_position && graph.position(0).is_none();
         let order = unplaced.then(|| "stations have no positions, so they go as listed".into());
+        let stations = agreeing(self.refined, "station", "stations");
         let refined = (self.refined > 0)
-            .then(|| format!("{} stations needed a finer slot than the theorem's", self.refined));
+            .then(|| format!("{stations} needed a finer slot than the theorem's"));
         let caveat = self.cliques.as_ref().and_then(Cliques::caveat);
         [order, caveat, refined].into_iter().flatten().collect()
     }

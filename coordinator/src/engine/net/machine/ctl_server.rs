@@ -9,6 +9,7 @@ use crate::session::{Answer, Command};
 use slotmesh_proto::Cycle;
 use slotmesh_proto::data::Addresses;
 use slotmesh_proto::wire::{Packet, Reject};
+use slotmesh_topology::count::agreeing;
 use std::collections::BTreeMap;
 
 /// The answers that are kept for callers that missed them.
@@ -89,7 +90,8 @@ impl Coordinator {
             Ok(_) if self.shutdown.is_some() => Err(ENDED.into()),
             Ok(Request::Nodes) => Ok(self.list_nodes()),
             Ok(Request::Run(Command::Status)) if !self.started && !self.settings.launches => {
-                Err(format!("the run has not begun: {} nodes have come", self.capacity()))
+                let have = agreeing(self.capacity(), "node has", "nodes have");
+                Err(format!("the run has not begun: {have} come"))
             }
             Ok(Request::Run(Command::Stop)) if !self.started => {
                 self.channel.outputs.push_back(Output::Interrupt);
