@@ -139,7 +139,7 @@ fn the_trace_has_each_state_and_collision_of_each_cycle() {
 #[test]
 fn a_channel_may_be_written_as_a_real_number_if_it_is_whole() {
     let on = |channel: f64| {
-        edited(|all| all[2]["slots"] = json!([{ "channel": channel, "slot": "00" }]))
+        edited(|all| all[0]["slots"] = json!([{ "channel": channel, "slot": "10" }]))
     };
     check(&on(1.0), "--channels 2").expect(0);
     check(&on(0.0), "--channels 2").expect(3);
