@@ -11,6 +11,9 @@ use std::time::{Duration, Instant};
 
 /// How often a silent station is asked for a sign of life, and a configuration is repeated at least.
 const PING: Duration = Duration::from_millis(50);
+/// A station without a report is pinged after this at the latest. One that gets no ticks calls once a
+/// second, and only a ping makes it say what it misses.
+const LONGEST_SILENCE: Duration = Duration::from_millis(500);
 /// The share of a period in which reports count. The rest is for judging, and for configurations.
 /// With flows, all are waited for, since the packets follow.
 const REPORT_SHARE: f64 = 0.85;
@@ -142,7 +145,7 @@ impl Coordinator {
             let Some(binding) = self.nodes.bindings.get_mut(station) else { return false };
             let silence = self.uptime.since(self.nodes.list[binding.node].heard);
             binding.pinged |= silence >= self.settings.timeout / 2;
-            silence >= self.settings.timeout / 2
+            silence >= LONGEST_SILENCE.min(self.settings.timeout / 2)
         });
         self.request_retransmission(&silent, true);
     }
